@@ -5,23 +5,26 @@ import html
 import io
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
+import numpy as np
 from IPython.core.getipython import get_ipython
+from matplotlib import style
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
-from course_lib.plotting.frame import Frame, dress, frame_of, new_axes, text_width
+from course_lib.plotting.frame import STYLE, Frame, build, frame_of, text_width
 from course_lib.plotting.layout import Layout
-from course_lib.plotting.marks import Mark
-from course_lib.plotting.style import BLACK, CYCLE, PIXEL_RATIO, WIDTH, literal, plain
+from course_lib.plotting.marks import Mark, coloured
+from course_lib.plotting.style import BLACK, PIXEL_RATIO, WIDTH, literal, plain
 
 CAPTION_SIZE, CAPTION_LINE = 10, 19  # points; pixels
 TALLEST_FIGURE = 480  # pixels, which leaves a projector room for the controls
+# The margin on the right holds a last tick's label, which may appear after the layout.
+LAYOUT = ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.06, wspace=0.04, rect=(0, 0, 0.98, 1))
 
 
 class Canvas:
@@ -29,9 +32,8 @@ class Canvas:
 
     def __init__(self, height: int, ratio: float = PIXEL_RATIO) -> None:
         self.width, self.height, self.ratio = WIDTH, height, ratio
-        self.figure = _blank(height, ratio, "white")
+        self.figure = Figure((WIDTH / 100, height / 100), 100 * ratio, facecolor="white")
         self._agg = FigureCanvasAgg(self.figure)
-        self._axes: list[Axes] = []
         self._background: Any = None
         self.frames: list[Frame] = []
         self.full_redraws = 0
@@ -43,23 +45,21 @@ class Canvas:
             self.width = round(self.picture.width / self.ratio)
             return
         faint = [_kept_lines(kept, plot, index) for index in range(len(plot.panels))]
-        before: Sequence[Frame | None] = self.frames
-        if len(before) != len(plot.panels):
-            before = [None] * len(plot.panels)
+        before = dict(enumerate(self.frames))
         frames = [
-            frame_of(plot, index, [mark for mark, _ in faint[index]], log, old)
-            for index, old in enumerate(before)
+            frame_of(plot, index, [mark for mark, _ in lines], log, before.get(index))
+            for index, lines in enumerate(faint)
         ]
         if frames != self.frames:
             self._draw_background(plot, frames)
         self._agg.restore_region(self._background)
-        for ax, panel, old_lines in zip(self._axes, plot.panels, faint, strict=True):
+        for ax, panel, old_lines in zip(self.figure.axes, plot.panels, faint, strict=False):
             artists: list[Artist] = []
             try:
                 for mark, color in old_lines:
-                    artists.append(mark.draw(ax, color))
+                    artists.append(mark.draw(ax, color=color))
                     artists[-1].set(alpha=0.35, linewidth=1.8, zorder=1.2)
-                artists.extend(mark.draw(ax, color) for mark, color in _coloured(panel.marks))
+                artists.extend(mark.draw(ax, color=color) for mark, color in coloured(panel.marks))
                 for artist in sorted(artists, key=Artist.get_zorder):
                     ax.draw_artist(artist)
             finally:
@@ -83,14 +83,22 @@ class Canvas:
         return as_output(picture, plain(plot.alt), repr(plot))
 
     def _draw_background(self, plot: Layout, frames: list[Frame]) -> None:
-        self.frames = []  # stays empty if drawing fails, so that the next frame starts afresh
-        if len(self._axes) != len(frames):
-            self.figure.clear()
-            self._axes = [new_axes(self.figure) for _ in frames]
-        for extra in [*self.figure.legends, *self.figure.texts, *self.figure.axes[len(frames) :]]:
-            extra.remove()
-        dress(self._axes, frames, [_coloured(panel.marks) for panel in plot.panels], self.height)
-        self._agg.draw()
+        old, self.frames = self.frames, []  # if drawing fails, the next frame starts afresh
+        with style.context(STYLE):
+            if [frame.rest for frame in old] != [frame.rest for frame in frames]:
+                build(self.figure, plot, frames)
+                self._room = np.full(len(frames), -1)
+            axes = self.figure.axes[: len(frames)]
+            for ax, frame in zip(axes, frames, strict=True):
+                frame.x.apply_to(ax.xaxis)
+                frame.y.apply_to(ax.yaxis)
+            # The layout doubles the time of a drawing, so it waits until labels need more room.
+            room = [
+                max((len(t.get_text()) for t in ax.get_yticklabels()), default=0) for ax in axes
+            ]
+            self.figure.set_layout_engine(LAYOUT if any(room > self._room) else "none")
+            self._room = np.maximum(room, self._room)
+            self._agg.draw()
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
         self.frames = frames
         self.full_redraws += 1
@@ -118,12 +126,6 @@ def as_output(picture: Image.Image, alt: str, words: str) -> tuple[dict, dict]:
     return data, {"image/png": about}
 
 
-def _coloured(marks: Sequence[Mark]) -> list[tuple[Mark, Any]]:
-    taken = {mark.color for mark in marks if isinstance(mark.color, str)}
-    free = cycle([color for color in CYCLE if color not in taken] or CYCLE)
-    return [(mark, next(free) if mark.color is None else mark.color) for mark in marks]
-
-
 def _kept_lines(kept: Sequence[Layout], plot: Layout, index: int) -> list[tuple[Mark, Any]]:
     """The lines that earlier plots had in this panel, if it still shows the same quantities."""
     panel = plot.panels[index]
@@ -132,7 +134,7 @@ def _kept_lines(kept: Sequence[Layout], plot: Layout, index: int) -> list[tuple[
         for old in kept
         for old_panel in old.panels[index : index + 1]
         if (old_panel.xlabel, old_panel.ylabel) == (panel.xlabel, panel.ylabel)
-        for mark, color in _coloured(old_panel.marks)
+        for mark, color in coloured(old_panel.marks)
         if mark.kind.startswith("line")
     ]
 
@@ -150,19 +152,13 @@ def _wrap(parts: Sequence[str], width: int, gap: str = "  ·  ") -> list[str]:
 
 def _caption(lines: list[str]) -> Image.Image:
     height = CAPTION_LINE * len(lines) + 8
-    figure = _blank(height, PIXEL_RATIO, "#f2f2f2")
+    figure = Figure((WIDTH / 100, height / 100), 100 * PIXEL_RATIO, facecolor="#f2f2f2")
     for row, words in enumerate(lines):
         baseline = 1 - (CAPTION_LINE * (row + 1) - 2) / height
         figure.text(12 / WIDTH, baseline, literal(words), fontsize=CAPTION_SIZE, color=BLACK)
     agg = FigureCanvasAgg(figure)
     agg.draw()
     return _pixels(agg).convert("RGB")
-
-
-def _blank(height: int, ratio: float, color: str) -> Figure:
-    figure = Figure((WIDTH / 100, height / 100), dpi=100 * ratio, facecolor=color)
-    figure.set_layout_engine("none")  # whatever the notebook's style says
-    return figure
 
 
 def _pixels(agg: FigureCanvasAgg) -> Image.Image:

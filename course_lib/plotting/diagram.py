@@ -1,15 +1,11 @@
 """Flow diagrams of compartments."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
-from course_lib.plotting.marks import Mark, text
+from course_lib.plotting.marks import Mark, adding, text
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, COMPARTMENTS, FONT_SIZE, GREY, WIDTH
 
@@ -33,13 +29,17 @@ def flow_diagram(
     size = FONT_SIZE if columns < 5 else FONT_SIZE - 2
     marks = []
     for name, centre in centres.items():
-        marks.append(_box(centre - half, 2 * half, (colors or COLORS).get(name, GREY)))
+        for look in ({"alpha": 0.18, "lw": 0}, {"fill": False, "lw": 2}):
+            box = adding(Rectangle, centre - half, *2 * half, **look)
+            marks.append(Mark("box", box, color=(colors or COLORS).get(name, GREY)))
         words = f"{name}\n{COMPARTMENTS[name]}" if name in COMPARTMENTS else name
         marks.append(text(centre[0], centre[1], words, ha="center", va="center", fontsize=size))
     for source, target, label in flows:
         step = centres[target] - centres[source]
         inside = step / np.max(np.abs(step) / (half + 3))
-        marks.append(_arrow(centres[source] + inside, centres[target] - inside))
+        ends = centres[source] + inside, centres[target] - inside
+        arrow = adding(FancyArrowPatch, *ends, arrowstyle="-|>", mutation_scale=18, lw=1.6)
+        marks.append(Mark("arrow", arrow, color=BLACK))
         x, y = centres[source] + step / 2
         if step[1] == 0:
             marks.append(text(x, y + 7, label, ha="center", va="bottom", fontsize=size))
@@ -57,19 +57,3 @@ def chain(compartments: Sequence[str], *flows: str) -> Plot:
     """A row of compartments: `chain("SIR", "β I S", "γ I")`."""
     boxes = {name: (column, 0) for column, name in enumerate(compartments)}
     return flow_diagram(boxes, list(zip(compartments[:-1], compartments[1:], flows, strict=True)))
-
-
-def _box(corner: Any, size: Any, color: str) -> Mark:
-    def draw(ax: Axes, color: Any) -> Artist:
-        look: dict[str, Any] = {"facecolor": to_rgba(color, 0.18), "edgecolor": color}
-        return ax.add_artist(Rectangle(corner, *size, linewidth=2, **look))
-
-    return Mark("box", draw, np.empty(0), np.empty(0), color=color)
-
-
-def _arrow(start: Any, end: Any) -> Mark:
-    def draw(ax: Axes, color: Any) -> Artist:
-        look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 18, "linewidth": 1.6}
-        return ax.add_artist(FancyArrowPatch(start, end, color=color, **look))
-
-    return Mark("arrow", draw, np.empty(0), np.empty(0), color=BLACK)

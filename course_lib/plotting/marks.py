@@ -1,35 +1,42 @@
 """What a panel can hold. Positions are numbers or dates; a Series brings its own x values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.dates import date2num
-from matplotlib.image import PcolorImage
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
-from course_lib.plotting.style import BLACK, COLORS, COMPARTMENTS, FONT_SIZE, GREY, literal
+from course_lib.plotting.style import BLACK, COLORS, COMPARTMENTS, CYCLE, FONT_SIZE, GREY, literal
 
 
 @dataclass(eq=False)
 class Mark:
-    """`draw(axes, color)` adds one artist; `x` and `y` are the values that the axes must hold."""
+    """`draw(axes, color=...)` adds one artist; `x` and `y` are values that the axes must hold."""
 
     kind: str
-    draw: Callable[[Axes, Any], Artist]
-    x: np.ndarray
-    y: np.ndarray
+    draw: Callable[..., Artist]
+    x: Any = ()
+    y: Any = ()
     label: str = ""
     color: Any = None  # None takes the next colour of the panel
     dated: bool = False
     scale: tuple[str, float, float, bool] | None = None  # a heat map's label, low, high and log
+
+
+def adding(artist: Callable[..., Artist], *args: Any, **look: Any) -> Callable[..., Artist]:
+    """A `draw` that spares the work which `ax.plot` and its kin spend on arguments and limits."""
+    return lambda ax, color: ax.add_artist(artist(*args, color=color, **look))
 
 
 def line(
@@ -43,10 +50,7 @@ def line(
     alpha: float = 1,
 ) -> Mark:
     xs, ys, dated = _points(x, y)
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        return ax.add_artist(Line2D(xs, ys, color=color, ls=style, linewidth=width, alpha=alpha))
-
+    draw = adding(Line2D, xs, ys, ls=style, lw=width, alpha=alpha)
     return Mark(f"line{style}", draw, xs, ys, label, color, dated)
 
 
@@ -62,12 +66,8 @@ def dots(
     alpha: float = 1,
 ) -> Mark:
     xs, ys, dated = _points(x, y)
-    look: dict[str, Any] = {"marker": marker, "markersize": size, "alpha": alpha}
-    look["fillstyle"] = "none" if hollow else "full"
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        return ax.add_artist(Line2D(xs, ys, color=color, linestyle="none", **look))
-
+    fill = "none" if hollow else "full"
+    draw = adding(Line2D, xs, ys, ls="none", marker=marker, ms=size, fillstyle=fill, alpha=alpha)
     return Mark(f"dots{marker}{hollow}", draw, xs, ys, label, color, dated)
 
 
@@ -76,16 +76,7 @@ def band(
 ) -> Mark:
     xs, lows, dated = _points(x, low)
     highs = _points(x, high)[1]
-    known = np.flatnonzero(np.isfinite(lows) & np.isfinite(highs))
-    outlines = [
-        np.column_stack([np.r_[xs[run], xs[run[::-1]]], np.r_[lows[run], highs[run[::-1]]]])
-        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-        if len(run)
-    ]
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        return _filled(ax, outlines, color, alpha)
-
+    draw = partial(Axes.fill_between, x=xs, y1=lows, y2=highs, alpha=alpha, lw=0)
     return Mark("band", draw, xs, np.append(lows, highs), label, color, dated)
 
 
@@ -103,56 +94,37 @@ def bars(
     left, right, low = xs - width / 2, xs + width / 2, _points(x=xs, y=bottom)[1]
     top = low + heights
     corners = np.array([[left, low], [left, top], [right, top], [right, low]]).transpose(2, 0, 1)
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        return _filled(ax, corners, color, alpha)
-
+    draw = adding(PolyCollection, corners, alpha=alpha, lw=0)
     return Mark("bars", draw, np.append(left, right), np.append(low, top), label, color, dated)
 
 
 def segments(ends: Any, *, label: str = "", color: Any = BLACK, width: float = 1.5) -> Mark:
     """Straight pieces; `ends[piece]` is ((x0, y0), (x1, y1))."""
     pieces = np.asarray(ends, dtype=float).reshape(-1, 2, 2)
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        lines = LineCollection(list(pieces), color=color, linewidth=width)
-        return ax.add_collection(lines, autolim=False)
-
+    draw = adding(LineCollection, pieces, lw=width)
     return Mark("segments", draw, pieces[..., 0].ravel(), pieces[..., 1].ravel(), label, color)
 
 
 def hline(y: float, *, label: str = "", color: Any = GREY, style: str = "--") -> Mark:
-    def draw(ax: Axes, color: Any) -> Artist:
-        return ax.axhline(y, color=color, linestyle=style, linewidth=1.4, zorder=1.5)
-
-    return Mark(f"rule{style}", draw, np.empty(0), np.array([y], dtype=float), label, color)
+    draw = partial(Axes.axhline, y=y, ls=style, lw=1.4, zorder=1.5)
+    return Mark(f"rule{style}", draw, y=np.array([y], float), label=label, color=color)
 
 
 def vline(x: Any, *, label: str = "", color: Any = GREY, style: str = ":") -> Mark:
-    def draw(ax: Axes, color: Any) -> Artist:
-        return ax.axvline(position(x), color=color, linestyle=style, linewidth=1.6, zorder=1.5)
-
-    return Mark(f"rule{style}", draw, np.empty(0), np.empty(0), label, color)
+    draw = partial(Axes.axvline, x=position(x), ls=style, lw=1.6, zorder=1.5)
+    return Mark(f"rule{style}", draw, label=label, color=color)
 
 
 def span(start: Any, end: Any, *, label: str = "", color: Any = GREY) -> Mark:
-    def draw(ax: Axes, color: Any) -> Artist:
-        left, right = position(start), position(end)
-        area = _filled(ax, [[(left, 0), (left, 1), (right, 1), (right, 0)]], color, 0.2)
-        area.set(transform=ax.get_xaxis_transform(), zorder=0.8)
-        return area
-
-    return Mark("span", draw, np.empty(0), np.empty(0), label, color)
+    left, right = position(start), position(end)
+    draw = partial(Axes.axvspan, xmin=left, xmax=right, alpha=0.2, lw=0, zorder=0.8)
+    return Mark("span", draw, label=label, color=color)
 
 
 def text(x: Any, y: float, words: str, *, color: Any = BLACK, **options: Any) -> Mark:
     """`options` are those of matplotlib's text, such as ha="center"."""
-    options = {"fontsize": FONT_SIZE, "clip_on": True} | options
-
-    def draw(ax: Axes, color: Any) -> Artist:
-        return ax.text(position(x), y, literal(words), color=color, **options)
-
-    return Mark("text", draw, np.empty(0), np.empty(0), color=color)
+    draw = adding(Text, position(x), y, literal(words), **{"fontsize": FONT_SIZE} | options)
+    return Mark("text", draw, color=color)
 
 
 def heatmap(
@@ -161,11 +133,10 @@ def heatmap(
     """`values[row, column]` at evenly spaced y[row] and x[column], with a colour bar."""
     (xs, dated), (ys, _) = _numbers(x), _numbers(y)
     xs, ys = (np.append(v, 2 * v[-1] - v[-2]) - (v[1] - v[0]) / 2 for v in (xs, ys))  # the edges
-    shades = (LogNorm if log else Normalize)(*limits)(np.clip(values, *limits))
-    pixels = colormaps["viridis"](shades, bytes=True)
+    pixels = shades(*limits, log).to_rgba(np.clip(values, *limits), bytes=True)
 
     def draw(ax: Axes, color: Any) -> Artist:
-        return ax.add_image(PcolorImage(ax, xs, ys, pixels, extent=(xs[0], xs[-1], ys[0], ys[-1])))
+        return ax.pcolorfast(xs, ys, pixels)
 
     return Mark("heatmap", draw, xs, ys, color=BLACK, dated=dated, scale=(label, *limits, log))
 
@@ -183,14 +154,20 @@ def curves(table: pd.DataFrame, **options: Any) -> list[Mark]:
     ]
 
 
+def coloured(marks: Sequence[Mark]) -> list[tuple[Mark, Any]]:
+    """Each mark with its own colour, or else with the next one that is free."""
+    taken = {mark.color for mark in marks if isinstance(mark.color, str)}
+    free = cycle([color for color in CYCLE if color not in taken] or CYCLE)
+    return [(mark, next(free) if mark.color is None else mark.color) for mark in marks]
+
+
+def shades(low: float, high: float, log: bool) -> ScalarMappable:
+    return ScalarMappable((LogNorm if log else Normalize)(low, high), "viridis")
+
+
 def position(value: Any) -> float:
     """Where a number or a date lies on an axis."""
     return float(_numbers([value])[0][0])
-
-
-def _filled(ax: Axes, outlines: Any, color: Any, alpha: float) -> Artist:
-    shapes = PolyCollection(outlines, facecolor=color, alpha=alpha, linewidth=0)
-    return ax.add_collection(shapes, autolim=False)
 
 
 def _points(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray, bool]:

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from matplotlib.dates import date2num, num2date
-from matplotlib.ticker import MaxNLocator
+from matplotlib.dates import AutoDateLocator, num2date
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from course_lib.plotting.layout import Limits
 from course_lib.plotting.marks import position
+from course_lib.plotting.style import literal
 
 DECADES_SHOWN = 7
 LEAST_FILL = 0.4  # an axis stays as it is while the data fills this share of it
@@ -22,51 +24,33 @@ class Scale:
     low: float
     high: float
     log: bool
-    dated: bool
-    percent: bool
-    named_ticks: tuple[tuple[float, str], ...] | None
+    dated: bool = False
+    percent: bool = False
+    named_ticks: dict[float, str] | None = None
 
-    def ticks(self, most: int) -> dict[float, str]:
-        if self.named_ticks is not None:
-            return dict(self.named_ticks)
+    def apply_to(self, axis: Any) -> None:
+        """The ticks are fixed here, or matplotlib would seek them many times in each drawing."""
+        axis.set_view_interval(self.low, self.high, ignore=True)
+        ticks = self._ticks(axis) if self.named_ticks is None else self.named_ticks
+        ticks = {at: label for at, label in ticks.items() if self.low <= at <= self.high}
+        axis.set_ticks([*ticks], [*map(literal, ticks.values())])
+        axis.set_ticks([], minor=True)
+
+    def _ticks(self, axis: Any) -> dict[float, str]:
+        most = max(4, 3 * axis.get_tick_space() // 4)
         if self.dated:
-            return self._date_ticks(most)
-        values = self._log_ticks(most) if self.log else self._linear_ticks(most)
-        slack = 0 if self.log else 1e-9 * (self.high - self.low)
-        inside = [v for v in values if self.low - slack <= v <= self.high + slack]
-        if self.percent:
-            return {v: f"{_short(100 * v)} %" for v in inside}
-        return {v: _short(v) for v in inside}
-
-    def _linear_ticks(self, most: int) -> list[float]:
-        values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
-        return [0.0 if abs(v) < 1e-9 * (self.high - self.low) else v for v in values]
-
-    def _log_ticks(self, most: int) -> list[float]:
-        first, last = math.floor(math.log10(self.low)), math.ceil(math.log10(self.high))
-        factors = (1, 2, 5) if math.log10(self.high / self.low) * 3 <= most + 1 else (1,)
-        stride = math.ceil((last - first) / (most + 1))
-        return [float(f"{f}e{power}") for power in range(last, first - 1, -stride) for f in factors]
-
-    def _date_ticks(self, most: int) -> dict[float, str]:
-        days = self.high - self.low
-        if days <= 14 * most:
-            stride = next(s for s in (1, 2, 7, 14) if days / s <= most)
-            values = np.arange(math.ceil(self.low), self.high + 1e-9, stride)
+            ends = num2date([self.low, self.high])
+            days = AutoDateLocator(minticks=3, maxticks=8).tick_values(*ends)
+            days = days[(self.low <= days) & (days <= self.high)]
+            return _dates(days[:: math.ceil(len(days) / (most + 1)) or 1])
+        if self.log:
+            steps = (1, 2, 5) if 3 * math.log10(self.high / self.low) <= most + 1 else (1,)
+            values = LogLocator(subs=steps, numticks=most + 2).tick_values(self.low, self.high)
         else:
-            months = next(m for m in (1, 2, 3, 6, 12, 24, 60, 120, 1200) if days / 31 / m <= most)
-            first, last = (num2date(end).year for end in (self.low, self.high))
-            since_1970 = np.arange(12 * (first - 1970), 12 * (last - 1969), months)
-            values = date2num(since_1970.astype("datetime64[M]"))
-        dates = {v: num2date(v) for v in values if self.low <= v <= self.high}
-        monthly = all(date.day == 1 for date in dates.values())
-        labels, year = {}, None
-        for value, date in dates.items():
-            labels[value] = f"{date:%b}" if monthly else f"{date.day} {date:%b}"
-            if date.year != year:
-                labels[value] += f"\n{date.year}"
-            year = date.year
-        return labels
+            values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
+            values = [v if abs(v) > 1e-9 * (self.high - self.low) else 0 for v in values]
+        values = [float(f"{v:.12g}") for v in values]  # as the ends are rounded
+        return {v: f"{_short(100 * v)} %" if self.percent else _short(v) for v in values}
 
 
 def fit_range(
@@ -74,20 +58,18 @@ def fit_range(
 ) -> tuple[float, float]:
     """A range that holds the data. It prefers the one `before`, as a change costs a full redraw."""
     values = np.concatenate([np.empty(0), *arrays])
-    values = values[
-        np.isfinite(values) & (np.abs(values) < 1e200) & ((values > 1e-200) | (not log))
-    ]
+    values = values[(values < 1e200) & (values > (1e-200 if log else -1e200))]
     low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
-    given = [None if end is None else position(end) for end in limits]
+    given = [np.nan if end is None else position(end) for end in limits]
     if log:
         low, high = np.log10([low, high])
-        given = [None if end is None or end <= 0 else math.log10(end) for end in given]
+        given = [math.log10(end) if end > 0 else np.nan for end in given]
         low = max(low, high - DECADES_SHOWN)
     elif roomy and 0 <= low <= high / 2:
         low = 0
-    low, high = (low if given[0] is None else given[0]), (high if given[1] is None else given[1])
+    low, high = np.where(np.isnan(given), [low, high], given)
     if high - low <= 1e-9 * abs(high):
-        low, high = (low, low + max(1, abs(low))) if given[1] is None else (high - 1, high)
+        low, high = (low, low + max(1, abs(low))) if np.isnan(given[1]) else (high - 1, high)
 
     if roomy:
         needed = low, high
@@ -102,13 +84,19 @@ def fit_range(
             holds = old[0] <= needed[0] and needed[1] <= old[1]
             if holds and needed[1] - needed[0] >= LEAST_FILL * (old[1] - old[0]):
                 low, high = old
-        low, high = (
-            (low if given[0] is None else given[0]),
-            (high if given[1] is None else given[1]),
-        )
+        low, high = np.where(np.isnan(given), [low, high], given)
     if log:
         low, high = 10.0**low, 10.0**high
     return float(f"{low:.12g}"), float(f"{high:.12g}")
+
+
+def _dates(days: np.ndarray) -> dict[float, str]:
+    """Each year is named once, and the day only where it is needed."""
+    dates, labels, year = num2date(days), {}, None
+    for at, date in zip(days, dates, strict=True):
+        day = f"{date.day} " * any(other.day != 1 for other in dates)
+        labels[at], year = f"{day}{date:%b}" + f"\n{date.year}" * (date.year != year), date.year
+    return labels
 
 
 def _short(value: float) -> str:

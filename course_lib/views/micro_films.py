@@ -52,7 +52,7 @@ def story_plot() -> Plot:
     alt = (
         "Five frames in which an infection passes from the middle one of three groups to the left."
     )
-    return Plot(panels, alt, height=620, stacked=True, ratios=[1.18, 1, 1, 1, 1])
+    return Plot(panels, alt, height=620, stacked=True)
 
 
 class Projector:
@@ -109,7 +109,7 @@ class Projector:
             alt=f"{len(where)} people seen from above, beside the numbers in S, E, I and R.",
             readout={"time": clock} | dict(zip("SEIR", map(str, self.numbers[k]), strict=True)),
             height=380,
-            ratios=[5, 3],
+            ratios=[7, 3],
         )
 
 

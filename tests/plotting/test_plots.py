@@ -3,13 +3,23 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib import rcParams, style
+from matplotlib.figure import Figure
 
 from course_lib.plotting.canvas import Canvas
 from course_lib.plotting.marks import position
+from course_lib.plotting.plot import as_plot
 from course_lib.plotting.scales import Scale, fit_range
 from course_lib.views import AUTO, Panel, Plot, band, bars, dots, heatmap, line, span
 
 RED, WHITE = (255, 0, 0), (255, 255, 255)
+
+
+def ticks_of(scale):
+    axis = Figure((8, 3)).subplots().xaxis
+    scale.apply_to(axis)
+    assert tuple(axis.get_view_interval()) == (scale.low, scale.high)
+    return {label.get_position()[0]: label.get_text() for label in axis.get_ticklabels()}
 
 
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=5), st.booleans())
@@ -19,13 +29,13 @@ def test_an_automatic_axis_holds_the_data_and_has_ticks(values, log):
     assert low < high
     assert all(v <= high + 1e-9 * abs(high) + 1e-100 for v in visible)
     assert log or low - 1e-9 * abs(low) - 1e-100 <= min(values)
-    assert Scale("", low, high, log, False, False, None).ticks(6)
+    assert ticks_of(Scale("", low, high, log))
 
 
 @pytest.mark.parametrize("days", [3, 20, 100, 190, 800, 9000])
 def test_date_ticks_are_real_dates_and_not_too_many(days):
     start = position("2020-01-22")
-    ticks = Scale("", start, start + days, False, True, False, None).ticks(8)
+    ticks = ticks_of(Scale("", start, start + days, False, dated=True))
     assert 3 <= len(ticks) <= 9
     for value, label in ticks.items():
         assert f"{pd.Timestamp(value, unit='D'):%b}" in label
@@ -54,7 +64,35 @@ def test_a_bare_panels_colour_bar_keeps_clear_of_the_next_panel():
     shades = heatmap([1, 3], [1, 3], [[0, 1], [0, 0]], label="value", limits=(0, 1))
     canvas = Canvas(200)
     canvas.draw(Plot([Panel([shades], bare=True), Panel([line([1, 2])])], "two panels"))
-    assert canvas.figure.axes[-1].get_tightbbox().x1 < canvas.figure.bbox.width / 2
+    _, beside, bar = (ax.get_tightbbox() for ax in canvas.figure.axes)
+    assert bar.x1 < beside.x0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("columns", [3, 30, 401])
+def test_a_legend_stays_above_the_curves_and_leaves_them_room(columns):
+    canvas = Canvas(344)
+    canvas.draw(as_plot(pd.DataFrame(np.ones((2, columns))).add_prefix("district ")))
+    [ax] = canvas.figure.axes
+    assert ax.bbox.height > canvas.figure.bbox.height / 3
+    assert bool(ax.get_legend()) == (columns < 401)
+    assert not ax.get_legend() or ax.get_legend().get_window_extent().y0 > ax.bbox.y1
+
+
+def test_longer_numbers_get_room_when_an_axis_grows():
+    canvas = Canvas(200)
+    for top in (5, 500_000, 5):
+        canvas.draw(Plot(Panel([line([0, top])], "day", "persons"), "a line"))
+        box = canvas.figure.axes[0].get_tightbbox()
+        assert box.x0 >= 0 and box.x1 <= canvas.figure.bbox.width
+
+
+def test_the_notebooks_own_style_neither_matters_nor_changes():
+    plot = Plot(Panel([line([1, 2], label="a")], "x", "y"), "a line", {"n": "1"})
+    usual = plot._repr_mimebundle_()
+    with style.context(["dark_background", {"font.size": 30, "axes.grid": False}]):
+        assert plot._repr_mimebundle_() == usual
+        assert rcParams["font.size"] == 30
 
 
 def colour_at(mark, x, y):
