@@ -1,7 +1,6 @@
 """Sheet 01: the SI model."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,11 +47,6 @@ def _interval(new: np.ndarray, errors: float = stdtrit(6, 0.975)) -> np.ndarray:
     return rates.mean() + np.array([-1, 1]) * errors * rates.std(ddof=1) / math.sqrt(7)
 
 
-MISSES = "Your interval misses the true rate too often."
-NARROW = "Your interval is a little too narrow. Count your independent values, and mind ddof=1."
-WIDE = "Your interval is wider than it need be. Is the weekly pattern in it, or √n missing?"
-
-
 def _keeps_its_promise(interval: Any) -> str | None:
     random = np.random.default_rng(1)
     rates = random.uniform(-0.1, 0.25, 600)
@@ -66,12 +60,17 @@ def _keeps_its_promise(interval: Any) -> str | None:
     hits = np.mean((ends[:, 0] <= rates) & (rates <= ends[:, 1]))
     if hits < 0.925:
         return (
-            f"{MISSES} It held it in {hits:.0%} of my outbreaks. "
+            f"Your interval misses the true rate too often: it held in {hits:.0%} of my outbreaks. "
             "Is it centred on your estimate? With so few values, it needs the t distribution."
         )
     widths = np.diff(ends) / np.diff([_interval(new) for new in trials])
-    # A coverage of 93 % can pass for 95 % in 600 trials, but its width cannot.
-    return NARROW if widths.mean() < 0.96 else WIDE if widths.mean() > 1.25 else None
+    if widths.mean() < 0.96:  # a coverage of 93 % can pass for 95 %, but its width cannot
+        return (
+            "Your interval is a little too narrow. Count your independent values, and mind ddof=1."
+        )
+    if widths.mean() > 1.25:
+        return "Your interval is wider than it need be. Is the weekly pattern in it, or √n missing?"
+    return None
 
 
 def _day_of_the_turn(errors: float = stdtrit(6, 0.975)) -> int:
@@ -158,13 +157,7 @@ TASKS: dict[str, Task] = {
     ),
     "01.7": Work(
         _keeps_its_promise,
-        lambda: _interval,
         "Pass a function that turns 14 daily counts into the two ends of an interval.",
-        mistakes={
-            MISSES: lambda: partial(_interval, errors=1.96),
-            NARROW: lambda: partial(_interval, errors=stdtrit(13, 0.975)),
-            WIDE: lambda: partial(_interval, errors=2 * math.sqrt(7)),
-        },
     ),
     "01.8": Value(
         _day_of_the_turn,

@@ -143,13 +143,8 @@ TASKS: dict[str, Task] = {
     ),
     "02.7": Work(
         _is_a_fair_interval,
-        _school_interval,
         "Give two numbers: the lower and the upper end for R₀.",
-        mistakes={
-            NARROW: lambda: _school_interval(1),
-            WIDE: lambda: _school_interval(3.3),
-            ASIDE: lambda: _school_interval() * _school().x[1],
-        },
+        _school_interval,
     ),
     "02.8": Value(
         lambda: BOYS * final_size(_school_r0(), 1 / BOYS),

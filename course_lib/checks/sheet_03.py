@@ -1,7 +1,6 @@
 """Sheet 03: the SEIR model."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,31 +38,17 @@ def _growth_of_new_cases() -> Growth:
     return log_linear(new)
 
 
-def _generations(beta: float, gamma: float, alpha: float, people: int, slip: str = "") -> Any:
-    random = np.random.default_rng(1)
-    latent, infectious = random.exponential([[1 / alpha], [1 / gamma]], (2, people))
-    counts = random.poisson(beta / gamma if slip == "alike" else beta * infectious, people)
-    who = np.repeat(np.arange(people), 1 if slip == "one each" else counts)
-    onset = 1 / alpha if slip == "fixed" else latent[who]
-    return onset + random.random(len(who)) * infectious[who]
-
-
-COUNT = "Return one time for each infection that your persons cause: about R₀ for each person."
-MEAN = "The mean is off. Do those who are infectious for longer infect more people?"
-SPREAD = "The mean is right, but the spread is not. Both periods are exponentially distributed."
-
-
 def _are_generation_times(simulate: Any) -> str | None:
     """Each tolerance is five standard errors or more."""
     people = 30_000
     for beta, gamma, alpha in [(0.5, 0.25, 0.2), (0.6, 0.2, 1.0)]:
         times = np.asarray(returned(simulate, beta, gamma, alpha, people), dtype=float)
         if times.ndim != 1 or not math.isclose(len(times) / people, beta / gamma, rel_tol=0.04):
-            return COUNT
+            return "Return one time for each infection that is caused: about R₀ for each person."
         if not math.isclose(times.mean(), 1 / alpha + 1 / gamma, rel_tol=0.05):
-            return MEAN
+            return "The mean is off. Do those who are infectious for longer infect more people?"
         if not math.isclose(times.std(), math.hypot(1 / alpha, 1 / gamma), rel_tol=0.1):
-            return SPREAD
+            return "The mean is right, but the spread is not. Both periods are exponential."
     return None
 
 
@@ -153,16 +138,7 @@ TASKS: dict[str, Task] = {
         rtol=0,
         atol=0.016,  # as far as leaving out both days moves it
     ),
-    "03.6": Work(
-        _are_generation_times,
-        lambda: _generations,
-        "Pass a function that returns one flat array of times.",
-        mistakes={
-            COUNT: lambda: partial(_generations, slip="one each"),
-            MEAN: lambda: partial(_generations, slip="alike"),
-            SPREAD: lambda: partial(_generations, slip="fixed"),
-        },
-    ),
+    "03.6": Work(_are_generation_times, "Pass a function that returns one flat array of times."),
     "03.7": Function(
         _r0_from_times,
         [(0.2, np.array([2.0, 3, 5, 12])), (-0.05, np.array([1.5, 4, 9]))],
@@ -177,12 +153,7 @@ TASKS: dict[str, Task] = {
     ),
     "03.8": Work(
         _holds_both_errors,
-        _spanish_interval,
         "Give two numbers: the lower and the upper end for R₀.",
-        mistakes={
-            NARROW: lambda: _spanish_interval(vary_rate=False),
-            WIDE: lambda: _spanish_interval() * [0.92, 1.08],
-            ASIDE: lambda: _spanish_interval() * 1.3,
-        },
+        _spanish_interval,
     ),
 }

@@ -159,18 +159,7 @@ TASKS: dict[str, Task] = {
         },
         rtol=0.02,
     ),
-    "04.6": Work(
-        _is_seirs,
-        lambda: _seirs,
-        SHAPE,
-        mistakes={
-            SHAPE: lambda: lambda *given: _seirs(*given)[1:],
-            LOST: lambda: lambda *given: _seirs(*given) * [1, 1, 1, 0.9],
-            WANING: lambda: lambda b, g, a, omega, *rest: _seirs(b, g, a, 0, *rest),
-            NOT_SEIR: lambda: lambda b, gamma, alpha, *rest: _seirs(b, alpha, gamma, *rest),
-            FROZEN: lambda: lambda beta, *rest: _seirs(beta(0), *rest),
-        },
-    ),
+    "04.6": Work(_is_seirs, SHAPE),
     "04.7": Function(
         _equilibrium,
         [(0.5, 0.2, 0.3, 0.01), (0.9, 0.25, 0.1, 0.05), (0.1, 0.2, 0.5, 0.02)],

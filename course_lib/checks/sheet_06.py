@@ -56,14 +56,6 @@ def _mean_infected(rides: int) -> float:
     return (PASSENGERS - 1) * (1 - (1 - chance) ** rides)
 
 
-def _journey(legs: list[int], seed: int, reseat: bool = True) -> int:
-    rng, infected = np.random.default_rng(seed), np.zeros(PASSENGERS, bool)
-    for minutes in legs:
-        seats = (rng if reseat else np.random.default_rng(seed)).permutation(micro.SEATS)
-        infected |= (np.hypot(*(seats[:PASSENGERS] - seats[0]).T) <= 1.5) & (minutes >= 15)
-    return int(infected[1:].sum())
-
-
 def _examine_journey(journey: Callable) -> str | None:
     if returned(journey, [10], 0) != 0:
         return "Ten minutes infect nobody. Count those in E, without the infectious passenger."
@@ -119,12 +111,6 @@ def _examine_result(answer: Any) -> str | None:
     if abs(estimate - (_mean_infected(2) - _mean_infected(1))) > high - low:  # 4 standard errors
         return "The true difference lies far outside your interval. Is a [40], and b [20, 20]?"
     return None
-
-
-def _experiment(runs: int) -> np.ndarray:
-    direct = np.array([_journey([40], seed) for seed in range(runs)])
-    changing = np.array([_journey([20, 20], runs + seed) for seed in range(runs)])
-    return _difference(direct, changing)
 
 
 TASKS: dict[str, Task] = {
@@ -216,33 +202,9 @@ TASKS: dict[str, Task] = {
         },
         rtol=0.015,  # either divisor of the variance, and two decimals
     ),
-    "06.7": Work(
-        _examine_journey,
-        lambda: _journey,
-        "Pass a function of legs and seed that returns one number.",
-        mistakes={
-            "without the infectious passenger": lambda: lambda *given: _journey(*given) + 1,
-            "Draw the seats at random": lambda: lambda legs, _: _journey(legs, 0),
-            "Draw new seats for each leg": lambda: lambda legs, seed: _journey(legs, seed, False),
-        },
-    ),
+    "06.7": Work(_examine_journey, "Pass a function of legs and seed that returns one number."),
     "06.8": Work(
-        _examine_difference,
-        lambda: _difference,
-        "Pass a function of two arrays that returns estimate, low and high.",
-        mistakes={
-            "mean of b less": lambda: lambda a, b: _difference(b, a),
-            "single runs": lambda: lambda a, b: _difference(a, b, 2 * np.sqrt(len(a))),
-            "go out to 95 %": lambda: lambda a, b: _difference(a, b, 1),
-        },
+        _examine_difference, "Pass a function of two arrays that returns estimate, low and high."
     ),
-    "06.9": Work(
-        _examine_result,
-        lambda: _experiment(500),
-        "Give three numbers: estimate, low and high.",
-        mistakes={
-            "Four times the runs": lambda: _experiment(50),
-            "far outside": lambda: _experiment(500) + _mean_infected(1),
-        },
-    ),
+    "06.9": Work(_examine_result, "Give three numbers: estimate, low and high."),
 }

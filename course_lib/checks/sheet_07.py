@@ -1,13 +1,13 @@
 """Sheet 07: what we observe."""
 
 import math
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from course_lib import data
-from course_lib.checks.tasks import Function, NotAttempted, Task, Value, Work, is_blank, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned
 from course_lib.models.observation import corrected_prevalence, predictive_values
 
 SANTA_CLARA = (50, 100, 2), (3330, 120, 401)
@@ -25,10 +25,7 @@ WRONG_MEANS = (
     "The third count is off on average. Count the known negative who test positive.",
 )
 THREE_COUNTS = "Return three counts: survey, known positive, known negative."
-NO_CHANCE = "The means are right, but each count must scatter as a binomial one does."
-OFF_CENTRE = "The interval does not lie around the corrected prevalence of part a)."
 NOT_95 = "The width is not that of a 95 % interval, which leaves out 2.5 % at each end."
-TOO_SURE = "That takes the specificity as known. It rests on only two false positives."
 TWO_ENDS = "Give (low, high) as fractions, from your function and the study's two triples."
 
 
@@ -62,7 +59,7 @@ def _examine_play(play: Any) -> str | None:
             if not sigmas < 5:
                 return hint
         if not np.allclose(counts.std(axis=0), spread, rtol=0.22):
-            return NO_CHANCE
+            return "The means are right, but each count must scatter as a binomial one does."
     return None
 
 
@@ -81,7 +78,7 @@ def _examine_interval(interval: Any) -> str | None:
         (low, high), right = map(float, returned(interval, *study)), _interval(*study)
         ratio = (high - low) / (right[1] - right[0])
         if not abs((low + high) / 2 - right.mean()) < 0.15 * (right[1] - right[0]):
-            return OFF_CENTRE
+            return "The interval does not lie around the corrected prevalence of part a)."
         if not 0.9 < ratio < 1.12:
             return hint if ratio < 0.7 else NOT_95
     return None
@@ -89,11 +86,9 @@ def _examine_interval(interval: Any) -> str | None:
 
 def _examine_santa_clara(answer: Any) -> str | None:
     """Sound methods differ here, as there are only two false positives."""
-    if is_blank(answer):
-        raise NotAttempted
     low, high = map(float, answer)
     if 0.005 < low < 0.012:
-        return TOO_SURE
+        return "That takes the specificity as known. It rests on only two false positives."
     if not (0 <= low <= 0.005 and 0.018 < high < 0.024):
         return TWO_ENDS
     return None if high - low > 0.0172 else NOT_95
@@ -167,34 +162,9 @@ TASKS: dict[str, Task] = {
         },
         rtol=0.015,
     ),
-    "07.6": Work(
-        _examine_play,
-        lambda: _play,
-        THREE_COUNTS,
-        mistakes={
-            WRONG_MEANS[0]: lambda: lambda p, a, b, n, rng: rng.binomial(n, [a * p, a, 1 - b]),
-            NO_CHANCE: lambda: lambda p, a, b, n, rng: _play(p, a, b, 400 * np.array(n), rng) / 400,
-        },
-    ),
-    "07.7": Work(
-        _examine_interval,
-        lambda: _interval,
-        "Return two fractions, (low, high).",
-        mistakes={
-            hint: partial(partial, _interval, heeded=1 - np.eye(3)[sample])
-            for sample, hint in enumerate(STUDIES)
-        }
-        | {NOT_95: lambda: partial(_interval, z=1.645)},
-    ),
-    "07.8": Work(
-        _examine_santa_clara,
-        lambda: _interval(*SANTA_CLARA),
-        TWO_ENDS,
-        mistakes={
-            TOO_SURE: lambda: _interval(*SANTA_CLARA, heeded=(1, 0, 0)),
-            NOT_95: lambda: _interval(*SANTA_CLARA, z=1.645),
-        },
-    ),
+    "07.6": Work(_examine_play, THREE_COUNTS),
+    "07.7": Work(_examine_interval, "Return two fractions, (low, high)."),
+    "07.8": Work(_examine_santa_clara, TWO_ENDS, lambda: _interval(*SANTA_CLARA)),
     "07.9": Value(
         _coverage,
         "Play some thousands of studies, and count how often her interval holds 0.012.",

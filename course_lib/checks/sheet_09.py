@@ -162,15 +162,7 @@ TASKS: dict[str, Task] = {
         rtol=0,
         atol=0.005,
     ),
-    "09.6": Work(
-        _examine_reports,
-        lambda: _reports,
-        "Pass a function of r0 and rng that returns 41 daily counts.",
-        mistakes={
-            "the variance should be": lambda: lambda r0, rng: rng.poisson(_mean_cases(r0)),
-            "the model's new cases": lambda: lambda r0, rng: _reports(r0, rng).cumsum(),
-        },
-    ),
+    "09.6": Work(_examine_reports, "Pass a function of r0 and rng that returns 41 daily counts."),
     "09.7": Value(
         _coverage_of_totals,
         "Draw new reports for each run, and count how often low ≤ R₀ ≤ high.",
@@ -178,12 +170,6 @@ TASKS: dict[str, Task] = {
         atol=0.06,  # nearly four standard errors of 1,000 runs
     ),
     "09.8": Work(
-        _examine_interval,
-        lambda: _interval,
-        "Pass a function of the daily cases that returns low and high.",
-        mistakes={
-            "of your intervals hold it": lambda: lambda cases: _interval(cases, totals=True),
-            "wider than they need be": lambda: lambda cases: _interval(cases, errors=5),
-        },
+        _examine_interval, "Pass a function of the daily cases that returns low and high."
     ),
 }

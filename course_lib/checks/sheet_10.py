@@ -171,18 +171,7 @@ TASKS: dict[str, Task] = {
     ),
     "10.7": Work(
         _examine_back_calculation,
-        lambda: _back_calculated,
         "Pass a function of deaths and mortality that returns the daily infections.",
-        mistakes={
-            "only a share": lambda: lambda deaths, _: np.roll(deaths, -14),
-            "too flat": lambda: lambda deaths, m: _back_calculated(deaths, m, 1),
-            "follows the noise": lambda: lambda deaths, m: _back_calculated(deaths, m, 2000),
-        },
     ),
-    "10.8": Work(
-        _examine_peak,
-        _british_peak,
-        "Give a date, like '2020-05-31'.",
-        mistakes={"too late": lambda: "2020-04-11"},
-    ),
+    "10.8": Work(_examine_peak, "Give a date, like '2020-05-31'."),
 }

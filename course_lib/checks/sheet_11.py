@@ -60,10 +60,6 @@ def _screened(every: int, sensitivity: float, in_step: bool = False) -> np.ndarr
     return np.append(0, np.convolve(stages.latent, stay * missed))[:21]
 
 
-def _sampled(w: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return rng.binomial(50_000, np.clip(w, 0, 1)) / 50_000
-
-
 def _compare_kernels(answer: np.ndarray, w: np.ndarray, hint: str) -> str | None:
     if np.shape(answer) != (21,):
         return "Return 21 shares, for k = 0 to 20."
@@ -165,27 +161,11 @@ TASKS: dict[str, Task] = {
         atol=0.005,
     ),
     "11.6": Work(
-        _examine_simulation,
-        lambda: lambda tested, rng: _sampled(_with_tests(tested), rng),
-        "Pass a function of tested and rng that returns w(k) for k = 0 to 20.",
-        mistakes={
-            "One day early": lambda: lambda tested, _: np.roll(_with_tests(tested), -1),
-            "Only the mildly ill": lambda: lambda tested, _: _with_tests(min(tested / 0.7, 1)),
-            "Draw the persons": lambda: lambda tested, _: _with_tests(tested),
-        },
+        _examine_simulation, "Pass a function of tested and rng that returns w(k) for k = 0 to 20."
     ),
     "11.7": Work(
         _examine_screening,
-        lambda: lambda every, sensitivity, rng: _sampled(_screened(every, sensitivity), rng),
         "Pass a function of every, sensitivity and rng that returns w(k) for k = 0 to 20.",
-        mistakes={
-            "at random": lambda: lambda every, chance, _: _screened(every, chance, in_step=True),
-            "its own chance": lambda: (
-                lambda every, chance, _: (
-                    chance * _screened(every, 1) + (1 - chance) * _screened(every, 0)
-                )
-            ),
-        },
     ),
     "11.8": Value(
         _longest_gap,

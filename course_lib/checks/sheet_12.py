@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -157,11 +157,6 @@ TASKS: dict[str, Task] = {
     ),
     "12.8": Work(
         _examine_rule,
-        lambda: _looking_ahead,
         "Pass a function of the list of occupancies that returns a share from 0.3 to 1.",
-        mistakes={
-            "Brake earlier": lambda: partial(_looking_ahead, weeks=0),
-            "Brake less": lambda: partial(_looking_ahead, weeks=0, level=0.5),
-        },
     ),
 }

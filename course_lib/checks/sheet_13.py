@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import optimize, stats
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
-from course_lib.estimate.backtest import NAIVE_RULES, backtest, last_week
+from course_lib.checks.tasks import Function, Task, Value, Work, Wrong, returned
+from course_lib.estimate.backtest import NAIVE_RULES, backtest
 from course_lib.estimate.count_regression import count_growth
 
 COUNTS = [3, 4, 7, 6, 11, 14, 13, 21, 25, 31, 30, 42, 47, 45, 52, 49, 44, 41, 35, 30, 24]
@@ -108,14 +108,14 @@ def _trials() -> pd.DataFrame:
     return backtest(outbreaks, pd.date_range("2020-04-05", "2020-07-12", freq="14D"))
 
 
-def _misses(rule: Any) -> pd.DataFrame | str:
+def _misses(rule: Any) -> pd.DataFrame:
     """|ln(forecast / observed)| in each trial, for the student's rule ("yours") and its rivals."""
     trials, said = _trials(), []
     daily = {name: _known(name, "2020-07-27") for name in data.countries()}
     for place, day in trials.index:
         cases = returned(rule, daily[place][:day], 2)
         if not (isinstance(cases, Real) and 0 < float(cases) < np.inf):
-            return (
+            raise Wrong(
                 f"For {place} on {day:%Y-%m-%d} your rule says {cases!r:.40}. It must give one "
                 "positive number, even after days with no cases or a negative count."
             )
@@ -125,9 +125,7 @@ def _misses(rule: Any) -> pd.DataFrame | str:
 
 
 def _beats_the_naive_rules(rule: Any) -> str | None:
-    if isinstance(misses := _misses(rule), str):
-        return misses
-    error = misses.mean()
+    error = _misses(rule).mean()
     goal = 0.95 * error[list(NAIVE_RULES)].min()
     if error["yours"] <= goal:
         return None
@@ -137,25 +135,10 @@ def _beats_the_naive_rules(rule: Any) -> str | None:
     )
 
 
-def _guarded(cases: pd.Series, week: int) -> float:
-    counts = cases.clip(lower=0).to_numpy()
-    growth = np.median(np.log((counts[-7:] + 1) / (counts[-14:-7] + 1)))
-    return max(counts[-7:].sum(), 1) * np.exp(0.55 * week * np.clip(growth, -0.7, 0.7))
-
-
-def _compared(rule: Any, by_country: bool = True) -> list[Any]:
-    misses = _misses(rule)
-    assert not isinstance(misses, str)
-    gaps = misses["yours"] - misses["forecast"]
-    gaps = gaps.groupby("place").mean() if by_country else gaps
-    return [rule, gaps.mean(), gaps.sem()]
-
-
 def _is_compared(answer: Any) -> str | None:
     if not isinstance(answer, list | tuple) or len(answer) != 3:
         return "Pass a list of three: your rule, the difference and its standard error."
-    if isinstance(misses := _misses(answer[0]), str):
-        return misses
+    misses = _misses(answer[0])
     gaps = misses["yours"] - misses["forecast"]
     countries = gaps.groupby("place").mean()
     difference = Value(
@@ -299,17 +282,7 @@ TASKS: dict[str, Task] = {
     ),
     "13.10": Work(
         _beats_the_naive_rules,
-        lambda: _guarded,
         "Pass a function rule(cases, week) that returns the cases of that week ahead.",
-        mistakes={
-            "and must get down to": lambda: last_week,
-            "It must give one positive number": lambda: lambda cases, week: cases.iloc[-1],
-        },
     ),
-    "13.11": Work(
-        _is_compared,
-        lambda: _compared(_guarded),
-        "Pass [my_rule, difference, standard_error].",
-        mistakes={"not independent": lambda: _compared(_guarded, by_country=False)},
-    ),
+    "13.11": Work(_is_compared, "Pass [my_rule, difference, standard_error]."),
 }

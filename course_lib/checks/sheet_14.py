@@ -2,23 +2,19 @@
 
 import math
 from datetime import timedelta
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, Wrong, returned
 from course_lib.estimate.interruption import broken_trend
 from course_lib.estimate.mobility import season_terms, synthetic_trips
 
 RETIRED = ("14.1",)
 EFFECTS = np.linspace(0.2, 1.2, 40)
-NOT_PER_TRIP = (
-    "Doubling the column `trips` should halve the result, and does not. Use the year that is "
-    "passed in, and divide by how much the lottery moves its trips."
-)
 
 
 def _newey_west(
@@ -61,13 +57,10 @@ class _Days(Value):
         return super().judge(pd.Timedelta(answer) / pd.Timedelta(days=1) if is_span else answer)
 
 
-def _study(effect: float, seed: int) -> pd.DataFrame:
-    return synthetic_trips(effect, season=0.2, fear=0.1, lottery=0.1, seed=seed, caution=0.8)
-
-
 @cache
 def _studies() -> list[pd.DataFrame]:
-    return [_study(effect, 1400 + k) for k, effect in enumerate(EFFECTS)]
+    world: dict = {"season": 0.2, "fear": 0.1, "lottery": 0.1, "caution": 0.8}
+    return [synthetic_trips(effect, seed=1400 + k, **world) for k, effect in enumerate(EFFECTS)]
 
 
 def _instrumented(
@@ -84,31 +77,30 @@ def _instrumented(
     return slope, _newey_west(z, y - slope * m, bandwidth) * (z @ z) / abs(z @ m)
 
 
-def _slope(year: pd.DataFrame, **how: Any) -> float:
-    return _instrumented(year, **how)[0]
-
-
 def _interval(year: pd.DataFrame, z: float = 1.96, **how: Any) -> list[float]:
     slope, error = _instrumented(year, **how)
     return [slope - z * error, slope + z * error]
 
 
-def _ignores_the_trips(method: Any) -> bool:
+def _must_heed_the_trips(method: Any) -> None:
     """Twice the trips mean half the slope. A guess, or the lottery's own effect, stays as it is."""
     sizes = [
         [np.abs(returned(method, year.assign(trips=k * year["trips"]))).sum() for k in (1, 2)]
         for year in _studies()[-5:]
     ]
     once, twice = np.sum(sizes, axis=0)
-    return twice > 0.75 * once
+    if twice > 0.75 * once:
+        raise Wrong(
+            "Doubling the column `trips` should halve the result, and does not. Use the year that "
+            "is passed in, and divide by how much the lottery moves its trips."
+        )
 
 
 def _finds_the_effect(estimate: Any) -> str | None:
     slopes = np.array([returned(estimate, year) for year in _studies()], float).squeeze()
     if slopes.shape != EFFECTS.shape or not np.isfinite(slopes).all():
         return "Return one number for a year. Drop the days that the lag leaves empty."
-    if _ignores_the_trips(estimate):
-        return NOT_PER_TRIP
+    _must_heed_the_trips(estimate)
     bias, miss = np.median(slopes - EFFECTS), np.median(np.abs(slopes - EFFECTS))
     if bias > 0.18:
         return f"It is too high by {bias:.2f} in the median. Use only what the lottery moves."
@@ -123,8 +115,7 @@ def _covers(interval: Any) -> str | None:
     ends = np.array([returned(interval, year) for year in _studies()], float).squeeze()
     if ends.shape != (len(EFFECTS), 2) or not (ends[:, 0] < ends[:, 1]).all():
         return "Return two numbers for a year: the lower end, then the upper."
-    if _ignores_the_trips(interval):
-        return NOT_PER_TRIP
+    _must_heed_the_trips(interval)
     held = np.sum((ends[:, 0] <= EFFECTS) & (ends[:, 1] >= EFFECTS))
     needed = np.median([np.ptp(_interval(year)) for year in _studies()])
     if held < 30:
@@ -192,23 +183,10 @@ TASKS: dict[str, Task] = {
         },
     ),
     "14.6": Work(
-        _finds_the_effect,
-        lambda: _slope,
-        "Pass a function that takes a year's table and returns the slope.",
-        mistakes={
-            "Use only what the lottery moves": lambda: partial(_slope, by="trips"),
-            "Lag both": lambda: partial(_slope, lag=0),
-            "Take the season out": lambda: partial(_slope, season=False),
-            "should halve": lambda: lambda year: 0.7,
-        },
+        _finds_the_effect, "Pass a function that takes a year's table and returns the slope."
     ),
     "14.7": Work(
         _covers,
-        lambda: _interval,
         "Pass a function that takes a year's table and returns the two ends of the interval.",
-        mistakes={
-            "linger for weeks": lambda: partial(_interval, bandwidth=0),
-            "wider than it need be": lambda: partial(_interval, season=False),
-        },
     ),
 }

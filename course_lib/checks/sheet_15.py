@@ -1,6 +1,5 @@
 """Sheet 15: an epidemic travels. The tasks are tried on synthetic commuters, with no download."""
 
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -10,15 +9,12 @@ from scipy import stats
 
 from course_lib import data
 from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, triple
 from course_lib.models.metapopulation import metapopulation
 
 STATES = ("Thüringen", "Rheinland-Pfalz", "Hessen", "Sachsen-Anhalt", "Brandenburg")
 RUNS = 5000
-
-
-def first_trips(r: float, f: float, runs: int, seed: int = 0) -> np.ndarray:
-    return np.log1p(r / f * np.random.default_rng(seed).exponential(size=runs)) / r
+THREE = "Return three numbers: the mean error, and the lower and upper end of its interval."
 
 
 def examine_first_trips(answer: Any) -> str | None:
@@ -83,45 +79,29 @@ def arrival_days(
     return curves.apply(lambda curve: np.interp(0.01, curve, curve.index))
 
 
-def interval(errors: Any, of_mean: bool = True) -> tuple[float, float, float]:
+def interval(errors: Any) -> tuple[float, float, float]:
     errors = np.ravel(errors)
-    half = stats.t.ppf(0.975, len(errors) - 1) * errors.std(ddof=1)
-    half /= np.sqrt(len(errors)) if of_mean else 1
+    half = stats.t.ppf(0.975, len(errors) - 1) * stats.sem(errors)
     return errors.mean(), errors.mean() - half, errors.mean() + half
-
-
-def days_late(
-    flows: pd.DataFrame, predicted: pd.DataFrame, population: pd.Series, origins: list[int]
-) -> np.ndarray:
-    """A row an origin, a column a district."""
-    true, ours = ([arrival_days(F, population, o) for o in origins] for F in (flows, predicted))
-    return np.subtract(ours, true)
-
-
-def summarised(summary: Callable[[np.ndarray], Any]) -> Callable[[], Callable]:
-    """For `Work`: the answer of somebody who has the right days, and sums them up like this."""
-    return lambda: lambda *_: summary(timing_case()[1])
-
-
-def by_origin(late: np.ndarray) -> tuple[float, float, float]:
-    return interval(abs(late).mean(axis=1))
 
 
 @cache
 def timing_case() -> tuple[tuple, np.ndarray]:
-    """The flows are off by a factor for each home, so that some days are early and some late."""
+    """The arguments, and the days by which they are late: a row an origin, a column a district.
+
+    The flows are off by a factor for each home, so that some days are early and some late.
+    """
     flows, population, _ = state("Rheinland-Pfalz")
-    factors = np.geomspace(0.001, 1, len(flows))
-    given = flows.mul(factors, axis=0), flows / 10, population, population.index[::3].tolist()
-    return given, days_late(*given)
+    both = flows.mul(np.geomspace(0.001, 1, len(flows)), axis=0), flows / 10
+    origins = population.index[::3].tolist()
+    true, ours = ([arrival_days(F, population, origin) for origin in origins] for F in both)
+    return (*both, population, origins), np.subtract(ours, true)
 
 
 def examine_timing_error(answer: Any) -> str | None:
     given, late = timing_case()
-    result = numbers(returned(answer, *given))
-    if result is None or result.shape != (3,) or not result[1] < result[0] < result[2]:
-        return "Return three numbers: the mean error, and the lower and upper end of its interval."
-    mean, low, high = by_origin(late)
+    result = triple(returned(answer, *given), THREE)
+    mean, low, high = interval(abs(late).mean(axis=1))
     if abs(result[0] - mean) > 0.05:
         return "Your mean is off. Average the absolute differences, so that none can cancel."
     width = (result[2] - result[1]) / (high - low)
@@ -154,13 +134,7 @@ TASKS: dict[str, Task] = {
         },
     ),
     "15.3": Work(
-        examine_first_trips,
-        lambda: first_trips,
-        "Write a function of (r, f, runs) that returns an array of days.",
-        mistakes={
-            "All your runs are alike": lambda: lambda r, f, n: np.full(n, np.log1p(r / f) / r),
-            "the wrong distribution": lambda: lambda r, f, n: first_trips(1e-9, f, n),
-        },
+        examine_first_trips, "Write a function of (r, f, runs) that returns an array of days."
     ),
     "15.4": Function(
         fit_gravity,
@@ -209,14 +183,5 @@ TASKS: dict[str, Task] = {
         atol=0.1,
         draw=lambda random: (*(given := some_state(random))[:2], random.choice(given[1].index)),
     ),
-    "15.7": Work(
-        examine_timing_error,
-        summarised(by_origin),
-        "Write a function that returns (mean, low, high).",
-        mistakes={
-            "Your mean is off": summarised(lambda late: interval(late.mean(axis=1))),
-            "too narrow": summarised(lambda late: interval(abs(late))),
-            "too wide": summarised(lambda late: interval(abs(late).mean(axis=1), of_mean=False)),
-        },
-    ),
+    "15.7": Work(examine_timing_error, "Write a function that returns (mean, low, high)."),
 }

@@ -1,19 +1,18 @@
 """Sheet 16: did it work? Estimates are held against the truth of simulated regions."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Task, Value, Work, returned
+from course_lib.checks.tasks import Task, Value, Work, returned, triple
 from course_lib.estimate.synthetic_control import synthetic_control
 from course_lib.models.regions import TRIAL, hidden_trial
 
 SEEDS = range(100, 120)
-SAMPLING_ERROR = 0.03  # of `compare` in a hidden trial; a test measures it
+SAMPLING_ERROR = 0.03  # of a sound estimate in a hidden trial; a test measures it
 TRIPLE = "Give three numbers: the estimate, and the lower and upper end of its interval."
 
 
@@ -23,16 +22,6 @@ def trial(seed: int = TRIAL) -> tuple[pd.DataFrame, float]:
     panel = hidden_trial(seed, reveal=True)
     third = panel[(panel["start"] < 10) & (panel["week"] == panel["start"] + 2)]
     return panel.drop(columns="without"), np.log(third["cases"] / third["without"]).mean()
-
-
-def compare(panel: pd.DataFrame, base: float = 1, any_control: bool = False) -> float:
-    y = np.log(panel.pivot(index="region", columns="week", values="cases"))
-    start, effects = panel.groupby("region")["start"].first(), []
-    for week in (4, 7):
-        change = y[week + 2] - base * y[week - 1]
-        controls = start != week if any_control else start > week + 2
-        effects.append(change[start == week].mean() - change[controls].mean())
-    return float(np.mean(effects))
 
 
 def examine_estimator(answer: Any) -> str | None:
@@ -63,16 +52,8 @@ def examine_estimator(answer: Any) -> str | None:
     return None
 
 
-def triple(answer: Any) -> np.ndarray | None:
-    values = numbers(answer)
-    is_triple = values is not None and values.shape == (3,) and values[1] < values[0] < values[2]
-    return values if is_triple else None
-
-
 def examine_result(answer: Any) -> str | None:
-    if (values := triple(answer)) is None:
-        return TRIPLE
-    estimate, low, high = values
+    estimate, low, high = triple(answer, TRIPLE)
     if abs(estimate - trial()[1]) > 4 * SAMPLING_ERROR:
         return "Your estimate is further from the truth than chance allows. Use your function of b."
     if min(estimate - low, high - estimate) < 1.3 * SAMPLING_ERROR:
@@ -83,10 +64,6 @@ def examine_result(answer: Any) -> str | None:
             "each region's weeks together, so that its level cancels."
         )
     return None
-
-
-def result(off: float = 0, errors: float = 1.96) -> Callable[[], np.ndarray]:
-    return lambda: compare(trial()[0]) + off + errors * SAMPLING_ERROR * np.array([0, -1, 1])
 
 
 @cache
@@ -109,8 +86,7 @@ def placebo_interval(
 
 def examine_placebo_interval(answer: Any) -> str | None:
     for given in map(skewed_units, (1, 2)):
-        if (values := triple(returned(answer, *given))) is None:
-            return TRIPLE
+        values = triple(returned(answer, *given), TRIPLE)
         # Rules for a quantile differ by a rank or so.
         wide, narrow = (placebo_interval(*given, tail) for tail in (0.035, 0.065))
         if abs(values[0] - wide[0]) > 0.01:
@@ -148,33 +124,9 @@ TASKS: dict[str, Task] = {
         },
         atol=0.004,
     ),
-    "16.3": Work(
-        examine_estimator,
-        lambda: compare,
-        "Write a function of the panel that returns one number.",
-        mistakes={
-            "is biased": lambda: partial(compare, any_control=True),
-            "typically misses": lambda: partial(compare, base=0),
-        },
-    ),
+    "16.3": Work(examine_estimator, "Write a function of the panel that returns one number."),
     "16.4": Work(
-        examine_result,
-        result(),
-        TRIPLE,
-        mistakes={
-            "further from the truth": result(off=0.2),
-            "too narrow": result(errors=1),
-            "too wide": result(errors=9),
-        },
+        examine_result, TRIPLE, lambda: trial()[1] + SAMPLING_ERROR * np.array([0, -2, 2])
     ),
-    "16.5": Work(
-        examine_placebo_interval,
-        lambda: placebo_interval,
-        "Write a function that returns (estimate, low, high).",
-        mistakes={
-            "Your estimate is off": lambda: lambda y, i, _: placebo_interval(y, i, y.index[-1]),
-            "a high error means a low effect": lambda: partial(placebo_interval, sign=1),
-            "Leave out 5 %": lambda: partial(placebo_interval, tail=0.025),
-        },
-    ),
+    "16.5": Work(examine_placebo_interval, "Write a function that returns (estimate, low, high)."),
 }

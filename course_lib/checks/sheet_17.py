@@ -1,6 +1,5 @@
 """Sheet 17: variants and vaccines. The tasks are tried on synthetic counts, with no download."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,15 +7,9 @@ import pandas as pd
 from scipy.special import expit
 
 from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, triple
 
 SIGNS = np.array([0, -1.96, 1.96])  # an estimate and its 95 % interval, in standard errors
-
-
-def with_interval(answer: Any, *given: Any) -> np.ndarray | None:
-    result = numbers(returned(answer, *given))
-    in_order = result is not None and result.shape == (3,) and result[1] < result[0] < result[2]
-    return result if in_order else None
 
 
 def hospitals() -> list[pd.DataFrame]:
@@ -39,13 +32,12 @@ def adjusted(table: pd.DataFrame, spread: float = 1) -> np.ndarray:
 
 
 def examine_adjusted(answer: Any) -> str | None:
+    form = (
+        "Return three finite numbers: the effectiveness, and the lower and the upper end of its "
+        "interval. A higher risk ratio is a lower effectiveness."
+    )
     for table in hospitals():
-        result, right = with_interval(answer, table), adjusted(table)
-        if result is None:
-            return (
-                "Return three finite numbers: the effectiveness, and the lower and the upper end "
-                "of its interval. A higher risk ratio is a lower effectiveness."
-            )
+        result, right = triple(returned(answer, table), form), adjusted(table)
         if abs(result[0] - adjusted(table.assign(age="all"))[0]) < 0.01:
             return "That is the pooled effectiveness. Compare within each age group."
         if abs(result[0] - right[0]) > 0.015:
@@ -105,12 +97,11 @@ def half_day(new: np.ndarray, old: np.ndarray, power: float = 1, kept: Any = 1) 
 
 
 def examine_half_day(answer: Any) -> str | None:
+    form = "Return three numbers: the day, and the lower and upper end of its interval."
     widths = []
     # With these seeds a bootstrap of the days is no narrower than the formula, so 90 % stands out.
     for given in (counts(5), counts(4, 45, 4), counts(6, 42, 16)):
-        result, right = with_interval(answer, *given), half_day(*given)
-        if result is None:
-            return "Return three numbers: the day, and the lower and upper end of its interval."
+        result, right = triple(returned(answer, *given), form), half_day(*given)
         if abs(result[0] - right[0]) > 0.15:
             return (
                 "Your day is off. Where are the log-odds b + s t zero? Count from day 0, and do "
@@ -148,24 +139,10 @@ TASKS: dict[str, Task] = {
         rtol=0.002,
     ),
     "17.3": Work(
-        examine_adjusted,
-        lambda: adjusted,
-        "Write a function of the table that returns (effectiveness, low, high).",
-        mistakes={
-            "That is the pooled": lambda: lambda table: adjusted(table.assign(age="all")),
-            "Your estimate is off": lambda: lambda table: 1 - adjusted(table)[[0, 2, 1]],
-            "the wrong width": lambda: partial(adjusted, spread=0.5),
-        },
+        examine_adjusted, "Write a function of the table that returns (effectiveness, low, high)."
     ),
     "17.4": Work(
-        examine_sequence,
-        lambda: partial(sequence, seed=np.random.default_rng(0)),
-        "Write a function of (p, n, size) that returns an array of counts.",
-        mistakes={
-            "On average": lambda: lambda p, n, size: sequence(p, n // size, 1, 0),
-            "scatter wrongly": lambda: lambda p, n, size: sequence(p, n, 1, 0),
-            "the same counts": lambda: partial(sequence, seed=0),
-        },
+        examine_sequence, "Write a function of (p, n, size) that returns an array of counts."
     ),
     "17.5": Function(
         fit_logit,
@@ -180,14 +157,5 @@ TASKS: dict[str, Task] = {
         rtol=1e-3,
         draw=counts,
     ),
-    "17.6": Work(
-        examine_half_day,
-        lambda: half_day,
-        "Write a function of (new, old) that returns (day, low, high).",
-        mistakes={
-            "Your day is off": lambda: lambda new, old: half_day(new[1:], old[1:]),
-            "too narrow": lambda: partial(half_day, power=0),
-            "too wide": lambda: partial(half_day, kept=np.eye(2)),
-        },
-    ),
+    "17.6": Work(examine_half_day, "Write a function of (new, old) that returns (day, low, high)."),
 }

@@ -94,42 +94,38 @@ class Work:
     """An answer with no single right value: a model, a rule, an estimate with its interval.
 
     `examine(answer)` tests its properties, and returns None or a hint on the first that fails.
-    It calls a student's function through `returned`.
-    `right` computes an answer that passes, and each of the `mistakes` one that earns that hint.
+    It calls a student's function through `returned`. Where numbers are asked for, `exact`
+    computes some that pass, so that a rounded answer can be told from a wrong one.
     """
 
     examine: Callable[[Any], str | None]
-    right: Callable[[], Any]
     hint: str  # what form the answer should have
-    _: KW_ONLY
-    mistakes: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
+    exact: Callable[[], Any] | None = None
 
     def judge(self, answer: Any) -> str | None:
         try:
             hint = self.examine(answer)
-        except NotImplementedError:
+        except (NotImplementedError, NotAttempted):
             raise NotAttempted from None
-        except NotAttempted:
-            raise
         except Wrong as wrong:
-            return str(wrong)
+            hint = str(wrong)
         except (Exception, SystemExit) as error:
             return f"Trying your answer stopped with {type(error).__name__}: {error}. {self.hint}"
-        is_close = hint and _rounds(answer, self.right)
-        if is_close and not any(_rounds(answer, wrong) for wrong in self.mistakes.values()):
-            return CLOSE
+        if hint and self.exact and (given := numbers(answer)) is not None:
+            exact = np.asarray(self.exact(), float)
+            return CLOSE if exact.shape == given.shape and is_rounded(given, exact).all() else hint
         return hint
 
 
 Task = Value | Function | Choice | Work
 
 
-def _rounds(answer: Any, compute: Callable[[], Any]) -> bool:
-    given = numbers(answer)
-    if given is None or not np.array_equal(given, given.round(6)):  # spares a slow `compute`
-        return False
-    exact = numbers(compute())
-    return exact is not None and exact.shape == given.shape and bool(is_rounded(given, exact).all())
+def triple(answer: Any, hint: str) -> np.ndarray:
+    """An estimate, and the lower and the upper end of its interval. Anything else earns `hint`."""
+    values = numbers(answer)
+    if values is None or values.shape != (3,) or not values[1] < values[0] < values[2]:
+        raise Wrong(hint)
+    return values
 
 
 def _varied(value: Any, random: np.random.Generator) -> Any:

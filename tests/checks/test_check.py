@@ -84,7 +84,7 @@ def forgets(r0):
 
 
 def test_a_function_without_return_is_told_so_and_an_untouched_one_is_not():
-    work = Work(lambda f: None if returned(f, 2.0) == 1 else "hint", lambda: None, "form")
+    work = Work(lambda f: None if returned(f, 2.0) == 1 else "hint", "form")
     for function in (prints, forgets, lambda r0: print(r0)):
         assert "`return`" in check("02.3", function).hint
         assert "(2) your function returned nothing" in work.judge(function)
@@ -126,7 +126,7 @@ def test_functions_and_open_work_are_told_of_rounding_too():
     root = Function(np.sqrt, [(2.0,), (3.0,)], "hint")
     assert root.judge(lambda x: round(x**0.5, 1)) == CLOSE
     assert root.judge(lambda x: 1.4) == "hint (Tried with the arguments (3).)"
-    work = Work(lambda x: None if abs(x[0] - np.pi) < 0.01 else "hint", lambda: [np.pi, 1], "")
+    work = Work(lambda x: None if abs(x[0] - np.pi) < 0.01 else "hint", "", lambda: [np.pi, 1])
     assert [work.judge([x, 1]) for x in (3.14, 3.1, 3.3)] == [None, CLOSE, "hint"]
 
 

@@ -1,4 +1,4 @@
-"""What holds for all tasks. Other right ways and further wrong ones are in test_sheet_NN.py.
+"""What holds for all tasks. More answers are in test_open_work.py and test_sheet_NN.py.
 
 Right answers come from running the worked solutions, which do not know what a check expects.
 """
@@ -15,7 +15,7 @@ from course_lib import check
 from course_lib.checks import sheets, tasks_of
 from course_lib.checks.comparing import CLOSE, numbers
 from course_lib.checks.grading import grade
-from course_lib.checks.tasks import Choice, Function, Value, Work, computed
+from course_lib.checks.tasks import Choice, Function, Value, computed
 from course_lib.course import notebooks
 
 TASKS = {name: task for sheet in sheets() for name, task in tasks_of(sheet).items()}
@@ -81,19 +81,14 @@ def test_an_untouched_sheet_is_not_yet_attempted(path, monkeypatch):
         assert check(name, answer).status == "not attempted", name
 
 
-@of_kind(Work)
-def test_open_work_accepts_its_own_example(name):
-    assert check(name, TASKS[name].right())
-
-
-@pytest.mark.parametrize("name", TASKS)
+@of_kind(Value | Function | Choice)
 def test_each_listed_mistake_is_refused_with_its_own_hint(name):
     task = TASKS[name]
     if isinstance(task, Choice):
         wrong = {hint: option for option, hint in task.others.items()}
     elif isinstance(task, Function):
         wrong = task.mistakes
-    else:  # a Value or a Work
+    else:
         wrong = {hint: computed(mistake) for hint, mistake in task.mistakes.items()}
     assert wrong
     for hint, answer in wrong.items():

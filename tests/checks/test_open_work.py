@@ -1,0 +1,302 @@
+"""Each task that is judged by its properties accepts a right answer and names typical mistakes."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.special import stdtrit
+
+from course_lib import check, micro
+from course_lib.checks import (
+    sheet_01,
+    sheet_02,
+    sheet_03,
+    sheet_04,
+    sheet_06,
+    sheet_07,
+    sheet_09,
+    sheet_10,
+    sheet_11,
+    sheet_12,
+    sheet_13,
+    sheet_14,
+    sheet_15,
+    sheet_16,
+    sheet_17,
+    sheets,
+    tasks_of,
+)
+from course_lib.checks.comparing import CLOSE
+from course_lib.checks.tasks import Work
+from course_lib.estimate.backtest import last_week
+
+SIDES = np.array([0, -1, 1])
+WORK = [n for sheet in sheets() for n, task in tasks_of(sheet).items() if isinstance(task, Work)]
+
+
+def generations(beta, gamma, alpha, people, slip=""):
+    random = np.random.default_rng(1)
+    latent, infectious = random.exponential([[1 / alpha], [1 / gamma]], (2, people))
+    counts = random.poisson(beta / gamma if slip == "alike" else beta * infectious, people)
+    who = np.repeat(np.arange(people), 1 if slip == "one each" else counts)
+    onset = 1 / alpha if slip == "fixed" else latent[who]
+    return onset + random.random(len(who)) * infectious[who]
+
+
+def journey(legs, seed, reseat=True):
+    rng, infected = np.random.default_rng(seed), np.zeros(36, bool)
+    for minutes in legs:
+        seats = (rng if reseat else np.random.default_rng(seed)).permutation(micro.SEATS)
+        infected |= (np.hypot(*(seats[:36] - seats[0]).T) <= 1.5) & (minutes >= 15)
+    return int(infected[1:].sum())
+
+
+def experiment(runs):
+    direct = np.array([journey([40], seed) for seed in range(runs)])
+    changing = np.array([journey([20, 20], runs + seed) for seed in range(runs)])
+    return sheet_06._difference(direct, changing)
+
+
+def sampled(w, rng):
+    return rng.binomial(50_000, np.clip(w, 0, 1)) / 50_000
+
+
+def guarded(cases, week):
+    counts = cases.clip(lower=0).to_numpy()
+    growth = np.median(np.log((counts[-7:] + 1) / (counts[-14:-7] + 1)))
+    return max(counts[-7:].sum(), 1) * np.exp(0.55 * week * np.clip(growth, -0.7, 0.7))
+
+
+def compared(rule, by_country=True):
+    misses = sheet_13._misses(rule)
+    gaps = misses["yours"] - misses["forecast"]
+    gaps = gaps.groupby("place").mean() if by_country else gaps
+    return [rule, gaps.mean(), gaps.sem()]
+
+
+def first_trips(r, f, runs, seed=0):
+    return np.log1p(r / f * np.random.default_rng(seed).exponential(size=runs)) / r
+
+
+def compare(panel, base=1, any_control=False):
+    y = np.log(panel.pivot(index="region", columns="week", values="cases"))
+    start, effects = panel.groupby("region")["start"].first(), []
+    for week in (4, 7):
+        change = y[week + 2] - base * y[week - 1]
+        controls = start != week if any_control else start > week + 2
+        effects.append(change[start == week].mean() - change[controls].mean())
+    return float(np.mean(effects))
+
+
+def slope(year, **how):
+    return sheet_14._instrumented(year, **how)[0]
+
+
+def days_late():
+    return sheet_15.timing_case()[1]
+
+
+def of_single_ones(errors):
+    return errors.mean() + stdtrit(len(errors) - 1, 0.975) * errors.std(ddof=1) * SIDES
+
+
+def result(off=0, errors=1.96):
+    return compare(sheet_16.trial()[0]) + off + errors * sheet_16.SAMPLING_ERROR * SIDES
+
+
+# For each task a right answer, and wrong ones under a part of the hint that they must earn.
+EXAMPLES = {
+    "01.7": lambda: {
+        "right": sheet_01._interval,
+        "too often": partial(sheet_01._interval, errors=1.96),
+        "too narrow": partial(sheet_01._interval, errors=stdtrit(13, 0.975)),
+        "wider than": partial(sheet_01._interval, errors=2 * np.sqrt(7)),
+    },
+    "02.7": lambda: {
+        "right": sheet_02._school_interval(),
+        sheet_02.NARROW: sheet_02._school_interval(1),
+        sheet_02.WIDE: sheet_02._school_interval(3.3),
+        sheet_02.ASIDE: sheet_02._school_interval() * sheet_02._school().x[1],
+    },
+    "03.6": lambda: {
+        "right": generations,
+        "one time for each": partial(generations, slip="one each"),
+        "The mean is off": partial(generations, slip="alike"),
+        "the spread is not": partial(generations, slip="fixed"),
+    },
+    "03.8": lambda: {
+        "right": sheet_03._spanish_interval(),
+        sheet_03.NARROW: sheet_03._spanish_interval(vary_rate=False),
+        sheet_03.WIDE: sheet_03._spanish_interval() * [0.92, 1.08],
+        sheet_03.ASIDE: sheet_03._spanish_interval() * 1.3,
+    },
+    "04.6": lambda: {
+        "right": sheet_04._seirs,
+        sheet_04.SHAPE: lambda *given: sheet_04._seirs(*given)[1:],
+        sheet_04.LOST: lambda *given: sheet_04._seirs(*given) * [1, 1, 1, 0.9],
+        sheet_04.WANING: lambda b, g, a, omega, *rest: sheet_04._seirs(b, g, a, 0, *rest),
+        sheet_04.NOT_SEIR: lambda b, gamma, alpha, *rest: sheet_04._seirs(b, alpha, gamma, *rest),
+        sheet_04.FROZEN: lambda beta, *rest: sheet_04._seirs(beta(0), *rest),
+    },
+    "06.7": lambda: {
+        "right": journey,
+        "without the infectious passenger": lambda *given: journey(*given) + 1,
+        "Draw the seats at random": lambda legs, _: journey(legs, 0),
+        "Draw new seats for each leg": lambda legs, seed: journey(legs, seed, False),
+    },
+    "06.8": lambda: {
+        "right": sheet_06._difference,
+        "mean of b less": lambda a, b: sheet_06._difference(b, a),
+        "single runs": lambda a, b: sheet_06._difference(a, b, 2 * np.sqrt(len(a))),
+        "go out to 95 %": lambda a, b: sheet_06._difference(a, b, 1),
+    },
+    "06.9": lambda: {
+        "right": experiment(500),
+        "Four times the runs": experiment(50),
+        "far outside": experiment(500) + sheet_06._mean_infected(1),
+    },
+    "07.6": lambda: {
+        "right": sheet_07._play,
+        sheet_07.WRONG_MEANS[0]: lambda p, a, b, n, rng: rng.binomial(n, [a * p, a, 1 - b]),
+        "as a binomial": lambda p, a, b, n, rng: (
+            sheet_07._play(p, a, b, 400 * np.array(n), rng) / 400
+        ),
+    },
+    "07.7": lambda: {
+        "right": sheet_07._interval,
+        sheet_07.NOT_95: partial(sheet_07._interval, z=1.645),
+        **{
+            hint: partial(sheet_07._interval, heeded=1 - np.eye(3)[n])
+            for n, hint in enumerate(sheet_07.STUDIES)
+        },
+    },
+    "07.8": lambda: {
+        "right": sheet_07._interval(*sheet_07.SANTA_CLARA),
+        "specificity as known": sheet_07._interval(*sheet_07.SANTA_CLARA, heeded=(1, 0, 0)),
+        sheet_07.NOT_95: sheet_07._interval(*sheet_07.SANTA_CLARA, z=1.645),
+    },
+    "09.6": lambda: {
+        "right": sheet_09._reports,
+        "the variance should be": lambda r0, rng: rng.poisson(sheet_09._mean_cases(r0)),
+        "the model's new cases": lambda r0, rng: sheet_09._reports(r0, rng).cumsum(),
+    },
+    "09.8": lambda: {
+        "right": sheet_09._interval,
+        "of your intervals hold it": lambda cases: sheet_09._interval(cases, totals=True),
+        "wider than they need be": lambda cases: sheet_09._interval(cases, errors=5),
+    },
+    "10.7": lambda: {
+        "right": sheet_10._back_calculated,
+        "only a share": lambda deaths, _: np.roll(deaths, -14),
+        "too flat": lambda deaths, m: sheet_10._back_calculated(deaths, m, 1),
+        "follows the noise": lambda deaths, m: sheet_10._back_calculated(deaths, m, 2000),
+    },
+    "10.8": lambda: {
+        "right": sheet_10._british_peak(),
+        "too late": "2020-04-11",
+    },
+    "11.6": lambda: {
+        "right": lambda tested, rng: sampled(sheet_11._with_tests(tested), rng),
+        "One day early": lambda tested, _: np.roll(sheet_11._with_tests(tested), -1),
+        "Only the mildly ill": lambda tested, _: sheet_11._with_tests(min(tested / 0.7, 1)),
+        "Draw the persons": lambda tested, _: sheet_11._with_tests(tested),
+    },
+    "11.7": lambda: {
+        "right": lambda every, sensitivity, rng: sampled(
+            sheet_11._screened(every, sensitivity), rng
+        ),
+        "at random": lambda every, chance, _: sheet_11._screened(every, chance, in_step=True),
+        "its own chance": lambda every, chance, _: (
+            chance * sheet_11._screened(every, 1) + (1 - chance) * sheet_11._screened(every, 0)
+        ),
+    },
+    "12.8": lambda: {
+        "right": sheet_12._looking_ahead,
+        "Brake earlier": partial(sheet_12._looking_ahead, weeks=0),
+        "Brake less": partial(sheet_12._looking_ahead, weeks=0, level=0.5),
+    },
+    "13.10": lambda: {
+        "right": guarded,
+        "and must get down to": last_week,
+        "It must give one positive number": lambda cases, week: cases.iloc[-1],
+    },
+    "13.11": lambda: {
+        "right": compared(guarded),
+        "not independent": compared(guarded, by_country=False),
+    },
+    "14.6": lambda: {
+        "right": slope,
+        "Use only what the lottery moves": partial(slope, by="trips"),
+        "Lag both": partial(slope, lag=0),
+        "Take the season out": partial(slope, season=False),
+        "should halve": lambda year: 0.7,
+    },
+    "14.7": lambda: {
+        "right": sheet_14._interval,
+        "linger for weeks": partial(sheet_14._interval, bandwidth=0),
+        "wider than it need be": partial(sheet_14._interval, season=False),
+    },
+    "15.3": lambda: {
+        "right": first_trips,
+        "All your runs are alike": lambda r, f, n: np.full(n, np.log1p(r / f) / r),
+        "the wrong distribution": lambda r, f, n: first_trips(1e-9, f, n),
+    },
+    "15.7": lambda: {
+        "right": lambda *_: sheet_15.interval(abs(days_late()).mean(axis=1)),
+        "Your mean is off": lambda *_: sheet_15.interval(days_late().mean(axis=1)),
+        "too narrow": lambda *_: sheet_15.interval(abs(days_late())),
+        "too wide": lambda *_: of_single_ones(abs(days_late()).mean(axis=1)),
+    },
+    "16.3": lambda: {
+        "right": compare,
+        "is biased": partial(compare, any_control=True),
+        "typically misses": partial(compare, base=0),
+    },
+    "16.4": lambda: {
+        "right": result(),
+        "further from the truth": result(off=0.2),
+        "too narrow": result(errors=1),
+        "too wide": result(errors=9),
+    },
+    "16.5": lambda: {
+        "right": sheet_16.placebo_interval,
+        "Your estimate is off": lambda y, i, _: sheet_16.placebo_interval(y, i, y.index[-1]),
+        "a high error means a low effect": partial(sheet_16.placebo_interval, sign=1),
+        "Leave out 5 %": partial(sheet_16.placebo_interval, tail=0.025),
+    },
+    "17.3": lambda: {
+        "right": sheet_17.adjusted,
+        "That is the pooled": lambda table: sheet_17.adjusted(table.assign(age="all")),
+        "Your estimate is off": lambda table: 1 - sheet_17.adjusted(table)[[0, 2, 1]],
+        "the wrong width": partial(sheet_17.adjusted, spread=0.5),
+    },
+    "17.4": lambda: {
+        "right": partial(sheet_17.sequence, seed=np.random.default_rng(0)),
+        "On average": lambda p, n, size: sheet_17.sequence(p, n // size, 1, 0),
+        "scatter wrongly": lambda p, n, size: sheet_17.sequence(p, n, 1, 0),
+        "the same counts": partial(sheet_17.sequence, seed=0),
+    },
+    "17.6": lambda: {
+        "right": sheet_17.half_day,
+        "Your day is off": lambda new, old: sheet_17.half_day(new[1:], old[1:]),
+        "too narrow": partial(sheet_17.half_day, power=0),
+        "too wide": partial(sheet_17.half_day, kept=np.eye(2)),
+    },
+}
+
+
+@pytest.mark.parametrize("name", WORK)
+def test_the_right_answer_passes_and_each_mistake_earns_its_own_hint(name):
+    wrong = EXAMPLES[name]()
+    assert check(name, wrong.pop("right"))
+    assert wrong
+    for hint, answer in wrong.items():
+        verdict = check(name, answer)
+        assert verdict.status == "wrong" and hint in verdict.hint
+
+
+@pytest.mark.parametrize("name", ["02.7", "03.8", "07.8", "16.4"])
+@pytest.mark.parametrize("decimals", [1, 2])
+def test_a_rounded_interval_passes_or_is_told_to_give_more_digits(name, decimals):
+    rounded = EXAMPLES[name]()["right"].round(decimals + (name == "07.8"))
+    assert check(name, rounded).hint in ("", CLOSE)
