@@ -1,7 +1,6 @@
 """The library beneath the Epidemic Dynamics course. Plots and widgets are in `course_lib.views`."""
 
 from course_lib import data
-from course_lib import moved as moved
 from course_lib.checks import check
 from course_lib.estimate.calibration import calibrate
 from course_lib.estimate.forecasting import forecast

@@ -52,6 +52,13 @@ def horizon(days: Any, name: str = "days") -> int:
     return whole(name, days, 1, MAX_DAYS)
 
 
+def kind(name: str, value: Any, allowed: Any, like: str) -> Any:
+    """Return `value` if it is of the `allowed` types, which `like` describes."""
+    if not isinstance(value, allowed):
+        raise ValueError(f"{name} must be {like}, not the {type(value).__name__} {_show(value)}")
+    return value
+
+
 def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
     """Return the allowed spelling of `value`, whatever its case, or suggest the nearest ones."""
     spellings = {option.casefold(): option for option in allowed}

@@ -45,12 +45,12 @@ def _school_r0(boys: int = BOYS) -> float:
     return np.divide(*_school(boys).x)
 
 
-def _school_interval(errors: float = 2) -> np.ndarray:
-    """R0 ± so many standard errors, from the curvature of the sum of squares."""
+def _school_interval() -> np.ndarray:
+    """R0 ± two standard errors, from the curvature of the sum of squares."""
     fit = _school()
     covariance = np.linalg.inv(fit.jac.T @ fit.jac) * (fit.fun @ fit.fun) / (len(IN_BED) - 2)
     gradient = np.array([1, -_school_r0()]) / fit.x[1]
-    return _school_r0() + np.array([-errors, errors]) * math.sqrt(gradient @ covariance @ gradient)
+    return _school_r0() + np.array([-2, 2]) * math.sqrt(gradient @ covariance @ gradient)
 
 
 NARROW = "That is too narrow. Take the middle 95 % of the refits; in a profile, fit γ anew."

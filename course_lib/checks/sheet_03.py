@@ -56,12 +56,11 @@ def _r0_from_times(r: Any, times: np.ndarray) -> Any:
     return 1 / np.exp(-r * times).mean(axis=-1)
 
 
-def _spanish_interval(vary_rate: bool = True, vary_times: bool = True) -> np.ndarray:
+def _spanish_interval() -> np.ndarray:
     traced, fit = np.random.default_rng(3).gamma(2, 3.5, size=40), _growth_of_new_cases()
     random = np.random.default_rng(1)
-    rates = random.normal(fit.rate, vary_rate * (fit.high - fit.low) / 4, (4000, 1))
-    times = random.choice(traced, (4000, 40)) if vary_times else traced
-    return np.percentile(_r0_from_times(rates, times), [2.5, 97.5])
+    rates = random.normal(fit.rate, (fit.high - fit.low) / 4, (4000, 1))
+    return np.percentile(_r0_from_times(rates, random.choice(traced, (4000, 40))), [2.5, 97.5])
 
 
 NARROW = "That is too narrow. Both the rate and the 40 times are uncertain: draw both anew."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -81,9 +82,9 @@ def _examine_journey(journey: Callable) -> str | None:
     return None
 
 
-def _difference(a: np.ndarray, b: np.ndarray, errors: float = 1.96) -> np.ndarray:
+def _difference(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     error = np.sqrt(a.var(ddof=1) / len(a) + b.var(ddof=1) / len(b))
-    return b.mean() - a.mean() + errors * error * np.array([0, -1, 1])
+    return b.mean() - a.mean() + 1.96 * error * np.array([0, -1, 1])
 
 
 def _examine_difference(difference: Callable) -> str | None:
@@ -140,7 +141,7 @@ TASKS: dict[str, Task] = {
                 _first_infection(d, steps - 1)
             ),
             "A break sets the clock back to zero. Short contacts do not add up.": _adding_up,
-            "Exactly 1.5 m counts as close.": lambda d, steps: _first_infection(d, steps, 1.49),
+            "Exactly 1.5 m counts as close.": partial(_first_infection, radius=1.49),
         },
     ),
     "06.3": Function(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped
 from course_lib.models.observation import corrected_prevalence, predictive_values
 
 SANTA_CLARA = (50, 100, 2), (3330, 120, 401)
@@ -49,9 +49,7 @@ def _play(p: float, a: float, b: float, tested: Any, rng: np.random.Generator) -
 def _examine_play(play: Any) -> str | None:
     for p, a, b, tested in (0.2, 0.7, 0.9, (900, 200, 300)), (0.03, 0.9, 0.96, (500, 150, 400)):
         seeds = map(np.random.default_rng, range(300))
-        counts = np.array([returned(play, p, a, b, tested, rng) for rng in seeds], dtype=float)
-        if counts.shape != (300, 3):
-            return THREE_COUNTS
+        counts = shaped([returned(play, p, a, b, tested, r) for r in seeds], (300, 3), THREE_COUNTS)
         rates = np.array([a * p + (1 - b) * (1 - p), a, 1 - b])
         spread = np.sqrt(rates * (1 - rates) * tested)
         off = abs(counts.mean(axis=0) - rates * tested) / (spread / math.sqrt(300))
@@ -63,12 +61,12 @@ def _examine_play(play: Any) -> str | None:
     return None
 
 
-def _interval(positive: Any, tested: Any, heeded: Any = (1, 1, 1), z: float = 1.96) -> np.ndarray:
-    """By propagation of errors, from those of the three samples that are `heeded`."""
+def _interval(positive: Any, tested: Any) -> np.ndarray:
+    """By propagation of errors from the three samples."""
     q, a, false = rates = np.divide(positive, tested)
     p = (q - false) / (a - false)
-    variances = rates * (1 - rates) / tested * np.square([1, p, 1 - p]) * heeded
-    margin = z * np.sqrt(variances.sum()) / (a - false)
+    variances = rates * (1 - rates) / tested * np.square([1, p, 1 - p])
+    margin = 1.96 * np.sqrt(variances.sum()) / (a - false)
     return np.maximum([p - margin, p + margin], 0)
 
 

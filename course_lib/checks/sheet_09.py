@@ -1,17 +1,19 @@
 """Sheet 09: the isolation model."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.stats import linregress
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped
 from course_lib.estimate.isolation_fit import fit_isolation, preprint_fit
 from course_lib.models.isolation import generation_weights, silrd
 from course_lib.models.renewal import growth_from_r0, r0_from_growth
 from course_lib.models.schedules import steps
+
+DAYS = "Return 41 counts, for days 0 to 40."
 
 
 def _last_r0(total: np.ndarray, t_d: int, population: float, back: int = 1) -> float:
@@ -56,9 +58,7 @@ def _reports(r0: float, rng: np.random.Generator, kappa: float = 25) -> np.ndarr
 
 def _examine_reports(reports: Callable) -> str | None:
     rng, mean = np.random.default_rng(9), _mean_cases(1.4)
-    counts = np.array([returned(reports, 1.4, child) for child in rng.spawn(100)], dtype=float)
-    if counts.shape[1:] != mean.shape:
-        return "Return 41 counts, for days 0 to 40."
+    counts = shaped([returned(reports, 1.4, child) for child in rng.spawn(100)], (100, 41), DAYS)
     if not np.allclose(counts.mean(axis=0), mean, rtol=0.12, atol=1):
         return "On average the counts must be the model's new cases, for the R₀ that is passed."
     z = ((counts - mean) / np.sqrt(mean + mean**2 / 25).clip(1))[:, 20:]
@@ -67,9 +67,9 @@ def _examine_reports(reports: Callable) -> str | None:
     return None
 
 
-def _interval(cases: np.ndarray, totals: bool = False, errors: float = 2.09) -> list[float]:
-    line = linregress(np.arange(21), np.log((np.cumsum(cases) if totals else cases + 0.5)[-21:]))
-    rates = line.slope + errors * line.stderr * np.array([-1, 1])
+def _interval(cases: np.ndarray) -> list[float]:
+    line = linregress(np.arange(21), np.log(cases[-21:] + 0.5))
+    rates = line.slope + 2.09 * line.stderr * np.array([-1, 1])
     return [r0_from_growth(rate, generation_weights()) for rate in rates]
 
 
@@ -119,8 +119,8 @@ TASKS: dict[str, Task] = {
         mistakes={
             "That is β. R₀ counts all t_D days.": lambda x, t_d, n: _last_r0(x, t_d, n) / t_d,
             "That is the effective R. Allow for S.": lambda x, t_d, n: _last_r0(x, t_d, np.inf),
-            "Today's infections come from yesterday's active persons, not today's.": (
-                lambda x, t_d, n: _last_r0(x, t_d, n, back=0)
+            "Today's infections come from yesterday's active persons, not today's.": partial(
+                _last_r0, back=0
             ),
         },
     ),

@@ -1,11 +1,12 @@
 """Sheet 11: the cohort kernel."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped
 from course_lib.estimate.growth import log_linear
 from course_lib.models.cohort import PAPER_STAGES, cohort_kernel, kernel_terms
 from course_lib.models.cohort_stages import longer_than, padded
@@ -48,24 +49,21 @@ def _italian_numbers() -> np.ndarray:
     return np.array([r0_from_growth(rate, cohort_kernel()) for rate in _italian_rates()])
 
 
-def _screened(every: int, sensitivity: float, in_step: bool = False) -> np.ndarray:
+def _screened(every: int, sensitivity: float) -> np.ndarray:
     """Exactly: contagious since some day, not yet out of the stage, and missed by every test."""
     stages = PAPER_STAGES
     stay = 0.99 * padded(longer_than(np.convolve(stages.presymptomatic, stages.until_healed)), 20)
     stay += 0.01 * padded(longer_than(stages.presymptomatic), 20)
     tests, rest = np.divmod(np.arange(1, 21), every)
-    missed = (1 - sensitivity) ** tests * (
-        1 - sensitivity * (rest > 0 if in_step else rest / every)
-    )
+    missed = (1 - sensitivity) ** tests * (1 - sensitivity * rest / every)
     return np.append(0, np.convolve(stages.latent, stay * missed))[:21]
 
 
 def _compare_kernels(answer: np.ndarray, w: np.ndarray, hint: str) -> str | None:
-    if np.shape(answer) != (21,):
-        return "Return 21 shares, for k = 0 to 20."
+    answer = shaped(answer, (21,), "Return 21 shares, for k = 0 to 20.")
     if np.allclose(answer, w, atol=0.012):  # five standard errors
         return None
-    if np.allclose(np.asarray(answer)[:-1], w[1:], atol=0.012):
+    if np.allclose(answer[:-1], w[1:], atol=0.012):
         return "One day early: w(k) counts who is at large at the end of day k − 1."
     return hint
 
@@ -121,7 +119,7 @@ TASKS: dict[str, Task] = {
             "The past runs oldest first: k = 1 is its last entry.": (
                 lambda beta, w, past: _today(beta, w, past[::-1])
             ),
-            "Yesterday's cohort has k = 1, not k = 0.": lambda b, w, past: _today(b, w, past, 0),
+            "Yesterday's cohort has k = 1, not k = 0.": partial(_today, first_k=0),
             "Do not scale the kernel to 1: β(k) is a rate per day at large.": (
                 lambda beta, w, past: _today(beta, w / w.sum(), past)
             ),

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -152,7 +152,7 @@ TASKS: dict[str, Task] = {
         _steered,
         [(_looking_ahead, 2.6)],
         "Day 0 has no patients. Ask the rule, take a step with R₀ times its share, note the load.",
-        mistakes={"The rule is asked only once a week.": lambda rule, r0: _steered(rule, r0, 1)},
+        mistakes={"The rule is asked only once a week.": partial(_steered, every=1)},
         atol=1e-6,
     ),
     "12.8": Work(

@@ -188,11 +188,9 @@ TASKS: dict[str, Task] = {
         ],
         "For each of the last 7 days s, Λ is the sum of w[k] · y[s − k], for k up to s at most.",
         mistakes={
-            "Add the prior: a above the line and b below.": lambda x, w: _cori(x, w, 0, 0),
-            "The prior's rate b is 0.2. Its scale, 5, is the inverse.": (
-                lambda x, w: _cori(x, w, b=5)
-            ),
-            "Your weights act a day early: w[0] is for day 0.": lambda x, w: _cori(x, w, early=1),
+            "Add the prior: a above the line and b below.": partial(_cori, a=0, b=0),
+            "The prior's rate b is 0.2. Its scale, 5, is the inverse.": partial(_cori, b=5),
+            "Your weights act a day early: w[0] is for day 0.": partial(_cori, early=1),
         },
         draw=lambda random: (random.poisson(20, 12), np.r_[0, random.dirichlet(np.ones(7))]),
     ),

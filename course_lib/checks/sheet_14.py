@@ -2,14 +2,14 @@
 
 import math
 from datetime import timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, Wrong, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, Wrong, returned, shaped
 from course_lib.estimate.interruption import broken_trend
 from course_lib.estimate.mobility import season_terms, synthetic_trips
 
@@ -63,23 +63,12 @@ def _studies() -> list[pd.DataFrame]:
     return [synthetic_trips(effect, seed=1400 + k, **world) for k, effect in enumerate(EFFECTS)]
 
 
-def _instrumented(
-    year: pd.DataFrame, by: str = "lottery", season: bool = True, lag: int = 9, bandwidth: int = 28
-) -> tuple[float, float]:
-    """The slope and its standard error, from the series with the controls taken out of them."""
-    series = pd.concat(
-        [np.log(year["r_eff"]), year["trips"].shift(lag), year[by].shift(lag)], axis=1
-    )
-    series = series.dropna()
-    controls = season_terms(series.index).assign(const=1.0).to_numpy()[:, 0 if season else 2 :]
-    y, m, z = (series - controls @ np.linalg.lstsq(controls, series, rcond=None)[0]).to_numpy().T
-    slope = z @ y / (z @ m)
-    return slope, _newey_west(z, y - slope * m, bandwidth) * (z @ z) / abs(z @ m)
-
-
-def _interval(year: pd.DataFrame, z: float = 1.96, **how: Any) -> list[float]:
-    slope, error = _instrumented(year, **how)
-    return [slope - z * error, slope + z * error]
+def _needed_width(year: pd.DataFrame) -> float:
+    """Of the 95 % interval by instrument, from the series with the season taken out of them."""
+    series = year[["trips", "lottery"]].shift(9).assign(y=np.log(year["r_eff"])).dropna()
+    controls = season_terms(series.index).assign(const=1.0).to_numpy()
+    m, z, y = (series - controls @ np.linalg.lstsq(controls, series)[0]).to_numpy().T
+    return 2 * 1.96 * _newey_west(z, y - z @ y / (z @ m) * m, 28) * (z @ z) / abs(z @ m)
 
 
 def _must_heed_the_trips(method: Any) -> None:
@@ -97,9 +86,8 @@ def _must_heed_the_trips(method: Any) -> None:
 
 
 def _finds_the_effect(estimate: Any) -> str | None:
-    slopes = np.array([returned(estimate, year) for year in _studies()], float).squeeze()
-    if slopes.shape != EFFECTS.shape or not np.isfinite(slopes).all():
-        return "Return one number for a year. Drop the days that the lag leaves empty."
+    form = "Return one number for a year. Drop the days that the lag leaves empty."
+    slopes = shaped([returned(estimate, year) for year in _studies()], EFFECTS.shape, form)
     _must_heed_the_trips(estimate)
     bias, miss = np.median(slopes - EFFECTS), np.median(np.abs(slopes - EFFECTS))
     if bias > 0.18:
@@ -117,7 +105,7 @@ def _covers(interval: Any) -> str | None:
         return "Return two numbers for a year: the lower end, then the upper."
     _must_heed_the_trips(interval)
     held = np.sum((ends[:, 0] <= EFFECTS) & (ends[:, 1] >= EFFECTS))
-    needed = np.median([np.ptp(_interval(year)) for year in _studies()])
+    needed = np.median([_needed_width(year) for year in _studies()])
     if held < 30:
         return (
             f"It holds the truth in {held} of {len(EFFECTS)} years. Centre it on your estimate, "
@@ -158,8 +146,8 @@ TASKS: dict[str, Task] = {
         "Subtract the mean from m first, and let k run from 1 to the bandwidth inclusive.",
         mistakes={
             "That is the variance. Take its root.": lambda m, u, L: _newey_west(m, u, L) ** 2,
-            "Each pair of days counts twice.": lambda m, u, L: _newey_west(m, u, L, twice=1),
-            "The weights must fall with k.": lambda m, u, L: _newey_west(m, u, L, taper=0),
+            "Each pair of days counts twice.": partial(_newey_west, twice=1),
+            "The weights must fall with k.": partial(_newey_west, taper=0),
         },
     ),
     "14.4": Function(
@@ -167,9 +155,7 @@ TASKS: dict[str, Task] = {
         _worlds,
         "Take ln R and the lagged trips, apply diff(7) to both, and drop days that lack either.",
         mistakes={
-            "Use changes over 7 days, not over 1.": lambda r, m, lag: _change_slope(
-                r, m, lag, days=1
-            ),
+            "Use changes over 7 days, not over 1.": partial(_change_slope, days=1),
             "The trips must be lagged.": lambda r, m, lag: _change_slope(r, m, 0),
             "That pairs R with later trips.": lambda r, m, lag: _change_slope(r, m, -lag),
             "Take the logarithm of R first.": lambda r, m, lag: _change_slope(np.exp(r), m, lag),

@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from course_lib import data
-from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Function, Task, Value, Work, returned, triple
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped, triple
 from course_lib.models.metapopulation import metapopulation
 
 STATES = ("Thüringen", "Rheinland-Pfalz", "Hessen", "Sachsen-Anhalt", "Brandenburg")
@@ -18,10 +17,9 @@ THREE = "Return three numbers: the mean error, and the lower and upper end of it
 
 
 def examine_first_trips(answer: Any) -> str | None:
+    form = "Return one day for each run, and go on until every run has had its trip."
     for r, f in [(0.3, 0.001), (0.1, 0.05)]:
-        days = numbers(returned(answer, r, f, RUNS))
-        if days is None or days.shape != (RUNS,) or not np.isfinite(days).all():
-            return "Return one day for each run, and go on until every run has had its trip."
+        days = shaped(returned(answer, r, f, RUNS), (RUNS,), form)
         if days.std() < 0.1:
             return "All your runs are alike. Draw each one's day at random."
         # Kolmogorov's distance: 0.04 for chance (once in a million), the rest for 0.1 days.

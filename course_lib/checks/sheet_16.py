@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Task, Value, Work, returned, triple
+from course_lib.checks.tasks import Task, Value, Work, returned, shaped, triple
 from course_lib.estimate.synthetic_control import synthetic_control
 from course_lib.models.regions import TRIAL, hidden_trial
 
@@ -25,9 +24,8 @@ def trial(seed: int = TRIAL) -> tuple[pd.DataFrame, float]:
 
 
 def examine_estimator(answer: Any) -> str | None:
-    estimates = numbers([returned(answer, trial(seed)[0]) for seed in SEEDS])
-    if estimates is None or estimates.shape != (len(SEEDS),) or not np.isfinite(estimates).all():
-        return "Return one finite number: the effect on the natural log of the cases."
+    form = "Return one finite number: the effect on the natural log of the cases."
+    estimates = shaped([returned(answer, trial(seed)[0]) for seed in SEEDS], (len(SEEDS),), form)
     errors = estimates - [trial(seed)[1] for seed in SEEDS]
     if abs(errors.mean()) > 0.06:
         return (
@@ -76,11 +74,9 @@ def skewed_units(seed: int) -> tuple[pd.DataFrame, int, pd.Timestamp]:
     return pd.DataFrame(values, dates), 7, dates[16]
 
 
-def placebo_interval(
-    outcomes: pd.DataFrame, treated: int, start: Any, tail: float = 0.05, sign: int = -1
-) -> np.ndarray:
+def placebo_interval(outcomes: pd.DataFrame, treated: int, start: Any, tail: float) -> np.ndarray:
     gaps = synthetic_control(outcomes, treated, start).placebos().gaps.loc[start:].mean()
-    ends = (gaps[treated] + sign * gaps.drop(treated)).quantile([tail, 1 - tail])
+    ends = (gaps[treated] - gaps.drop(treated)).quantile([tail, 1 - tail])
     return np.array([gaps[treated], *ends])
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Function, Task, Value, Work, returned, triple
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped, triple
 
 SIGNS = np.array([0, -1.96, 1.96])  # an estimate and its 95 % interval, in standard errors
 
@@ -22,13 +21,13 @@ def hospitals() -> list[pd.DataFrame]:
     ]
 
 
-def adjusted(table: pd.DataFrame, spread: float = 1) -> np.ndarray:
+def adjusted(table: pd.DataFrame) -> np.ndarray:
     """Mantel and Haenszel's ratio of rates, with Greenland and Robins's variance."""
     cells = table.groupby(["vaccinated", "age"]).sum()
     (x0, n0), (x1, n1) = (cells.loc[v, ["patients", "people"]].to_numpy(float).T for v in (0, 1))
     above, below = np.sum(x1 * n0 / (n0 + n1)), np.sum(x0 * n1 / (n0 + n1))
     error = np.sqrt(np.sum((x0 + x1) * n0 * n1 / (n0 + n1) ** 2) / (above * below))
-    return 1 - above / below * np.exp(-SIGNS * spread * error)
+    return 1 - above / below * np.exp(-SIGNS * error)
 
 
 def examine_adjusted(answer: Any) -> str | None:
@@ -57,9 +56,7 @@ def sequence(p: np.ndarray, n: int, size: int, seed: Any = None) -> np.ndarray:
 def examine_sequence(answer: Any) -> str | None:
     p = np.linspace(0.05, 0.7, 4000)
     for n, size in [(600, 6), (200, 2)]:
-        new = numbers(returned(answer, p, n, size))
-        if new is None or new.shape != p.shape or not np.isfinite(new).all():
-            return "Return one count for each day of p."
+        new = shaped(returned(answer, p, n, size), p.shape, "Return one count for each day of p.")
         z = (new - n * p) / np.sqrt(size * n * p * (1 - p))
         if abs(z.mean()) > 0.1:  # six standard errors, as in the next test
             return "On average, a day's count should be n times its share."
@@ -89,11 +86,10 @@ def fit_logit(new: np.ndarray, old: np.ndarray) -> np.ndarray:
     return np.r_[params, factor]
 
 
-def half_day(new: np.ndarray, old: np.ndarray, power: float = 1, kept: Any = 1) -> np.ndarray:
-    """By derivatives. `power` of the variance ratio and `kept` of the covariance make mistakes."""
+def half_day(new: np.ndarray, old: np.ndarray) -> np.ndarray:
     (b, s), covariance, factor = logit(new, old)
     gradient = np.array([-1 / s, b / s**2])
-    return -b / s + SIGNS * np.sqrt(gradient @ (kept * covariance) @ gradient * factor**power)
+    return -b / s + SIGNS * np.sqrt(gradient @ covariance @ gradient * factor)
 
 
 def examine_half_day(answer: Any) -> str | None:

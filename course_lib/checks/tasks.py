@@ -120,10 +120,18 @@ class Work:
 Task = Value | Function | Choice | Work
 
 
-def triple(answer: Any, hint: str) -> np.ndarray:
-    """An estimate, and the lower and the upper end of its interval. Anything else earns `hint`."""
+def shaped(answer: Any, shape: tuple[int, ...], hint: str) -> np.ndarray:
+    """The answer as finite numbers of this shape. Anything else earns `hint`."""
     values = numbers(answer)
-    if values is None or values.shape != (3,) or not values[1] < values[0] < values[2]:
+    if values is None or values.shape != shape or not np.isfinite(values).all():
+        raise Wrong(hint)
+    return values
+
+
+def triple(answer: Any, hint: str) -> np.ndarray:
+    """An estimate, and the lower and the upper end of its interval."""
+    estimate, low, high = values = shaped(answer, (3,), hint)
+    if not low < estimate < high:
         raise Wrong(hint)
     return values
 

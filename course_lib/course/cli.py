@@ -28,13 +28,9 @@ LAB_FLAGS = ("--no-browser", "--allow-root", "--debug")
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a folder's name may not fit the console's code page
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a folder's name may not fit the code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    commands: dict[str, Any] = {
-        f.__name__: f for f in (download, slides, export, nbgrader, refresh)
-    }
+    commands: dict = {f.__name__: f for f in (download, slides, export, nbgrader, refresh)}
     try:
         if words and words[0] in commands:
             command = commands[words[0]]

@@ -10,20 +10,14 @@ from scipy.special import ndtri
 
 from course_lib import arguments
 from course_lib.data.outbreak import Outbreak
-from course_lib.estimate import fatality
-from course_lib.estimate.anchors import (
-    CannotFit,
-    checked_survey,
-    pinned,
-    survey_note,
-    within_population,
-)
+from course_lib.estimate import anchors, fatality
+from course_lib.estimate.anchors import CannotFit
 from course_lib.estimate.cleaning import clean, smooth_tests
 from course_lib.estimate.detection import share_from_deaths
 from course_lib.estimate.fast_fit import Solution, first_guess, solve_fast
 from course_lib.estimate.plausibility import doubts
 from course_lib.estimate.projection import BANDS, NO_LIMIT, Fit, immunised_by, tabulate
-from course_lib.estimate.weekly_fit import after_quiet_weeks, pose
+from course_lib.estimate.weekly_fit import WeeklyFit, after_quiet_weeks, pose
 from course_lib.models import observation
 from course_lib.models.extended_sirm import PRESETS, Assumptions
 
@@ -69,10 +63,7 @@ def calibrate(
     If a default cannot produce the data, it is moved and `fit.notes` says so; they also say where
     the result is implausible. If a value of yours cannot, `CannotFit` explains why.
     """
-    if not isinstance(outbreak, Outbreak):
-        raise ValueError(
-            f"outbreak must be an Outbreak, like data.load('Germany'), not {outbreak!r:.60}"
-        )
+    arguments.kind("outbreak", outbreak, Outbreak, "an Outbreak, like data.load('Germany')")
     preset = arguments.one_of("preset", preset, PRESETS)
     chosen: dict[str, Any] = {
         "first_contagious": first_contagious, "last_contagious": last_contagious,
@@ -94,7 +85,7 @@ def calibrate(
     cases, population = daily["cases"].to_numpy(copy=True), outbreak.population or NO_LIMIT
     weeks = _weeks(outbreak, reports.silent_days)
     cases[weeks[-1, -1] + 1 :] = cases[weeks[-1]].mean()
-    pins = None if survey is None else checked_survey(survey, outbreak)
+    pins = None if survey is None else anchors.checked_survey(survey, outbreak)
     if outbreak.population is None:
         notes.append(
             "The population is not known, so nobody is taken to be immune: R0 equals the "
@@ -102,10 +93,9 @@ def calibrate(
         )
 
     # What the tests found, and which share of the infections that is.
-    tests = daily["tests"].to_numpy() if "tests" in daily else np.full(len(daily), np.nan)
     heeded = use_tests and detection is None and outbreak.population is not None
-    if heeded and np.count_nonzero(tests > 0) >= 7:
-        tests = smooth_tests(tests, cases, notes)
+    if heeded and "tests" in daily and (daily["tests"] > 0).sum() >= 7:
+        tests = smooth_tests(daily["tests"].to_numpy(), cases, notes)
         by_tests = observation.detected_share(tests, population)
         given = _possible_specificity(outbreak, weeks, given, chosen=specificity is not None)
     else:
@@ -123,52 +113,34 @@ def calibrate(
     index = np.maximum(np.arange(start, len(daily)), 0)  # day 0 of the data stands in before it
     dates = pd.date_range(end=daily.index[-1], periods=len(index), name="date")
     protected = _protected(outbreak, dates, efficacy)
-    lag = round(given.test_delay)
+    lag, immunised = round(given.test_delay), immunised_by(protected)
     at_risk = population * (1 - protected[np.maximum(np.arange(len(daily)) - start - lag, 0)])
 
-    def fit_under(share: np.ndarray) -> Solution:
-        seen, days = ((given.sensitivity - false_alarm) * share)[index], weeks - start
-        immunised = immunised_by(protected)
-        problem = pose(cases[index], false[index], seen, days, given, population, immunised)
-        guess = first_guess(problem, seen, days)
-        if given.delay_spread is not None and cases[0] < FIRST_WEEK_CASES / 2:
-            problem = after_quiet_weeks(problem, FIRST_WEEK_CASES)
-        try:
-            with np.errstate(over="raise", invalid="raise", divide="raise"):
-                solution = solve_fast(problem, guess)
-                _margins(solution, given)
-        except (np.linalg.LinAlgError, FloatingPointError):
-            raise CannotFit(
-                "The cases jump in a way that no epidemic with these delays can follow. Look at "
-                "the data for errors, or choose another last day."
-            ) from None
-        return solution
+    settled = fatality.OMICRON if from_deaths else None
+    if pins is not None:
+        settled = pins.index[-1] + pd.Timedelta(days=2 * lag)
+    # What surveys or deaths have settled stays; the time after it gives way.
+    free_from = daily.index.searchsorted(settled) if settled else 0
+    is_fixed = bool(detection) and pins is None
 
-    def possible(share: np.ndarray) -> tuple[np.ndarray, list[str]]:
-        # What surveys or deaths have settled stays; the time after it gives way.
-        settled = fatality.OMICRON if from_deaths else None
-        if pins is not None:
-            settled = pins.index[-1] + pd.Timedelta(days=2 * lag)
-        free_from = daily.index.searchsorted(settled) if settled else 0
-        return within_population(
-            found / at_risk, share, bool(detection) and pins is None, free_from
-        )
+    def fit_under(share: np.ndarray) -> tuple[np.ndarray, list[str], Solution, dict]:
+        share, raised = anchors.within_population(found / at_risk, share, is_fixed, free_from)
+        seen, days = ((given.sensitivity - false_alarm) * share)[index], weeks - start
+        problem = pose(cases[index], false[index], seen, days, given, population, immunised)
+        return share, raised, *_solved(problem, first_guess(problem, seen, days), cases[0])
 
     if pins is None:
-        share, raised = possible(share)
-        solution = fit_under(share)
+        share, raised, solution, margins = fit_under(share)
     else:
         reported_on = np.minimum(index + lag, len(daily) - 1)  # each model day's infections
         new, days = (found / share)[reported_on], dates.searchsorted(pins.index)
         for _ in range(MAX_REFITS):
-            share, raised = possible(
-                pinned(share, new, reported_on, days, pins.to_numpy() * population)
-            )
-            solution = fit_under(share)
+            bent = anchors.pinned(share, new, reported_on, days, pins.to_numpy() * population)
+            share, raised, solution, margins = fit_under(bent)
             new, infected = solution.new, np.cumsum(solution.new)[days] / population
             if np.allclose(infected, pins, SURVEY_TOLERANCE, 0):
                 break
-        raised.append(survey_note(pins, infected))
+        raised.append(anchors.survey_note(pins, infected))
     notes += raised
     if not solution.converged:
         notes.append("The search for the best fit did not settle; compare the fit with the data.")
@@ -178,13 +150,27 @@ def calibrate(
     columns = tabulate(
         solution.new, solution.r0, population, share[index], tests[index], rates, protected, given
     )
-    for suffix, margin in _margins(solution, given).items():
+    for suffix, margin in margins.items():
         for name in ("r0", "r_eff"):
             columns[f"{name}_low{suffix}"] = columns[name] / margin
             columns[f"{name}_high{suffix}"] = columns[name] * margin
     run = pd.DataFrame(columns, dates)
     notes += doubts(outbreak, run, ifr_is_free=not from_deaths)
     return Fit(outbreak, given, run, solution, share[-1] / by_tests[-1], efficacy)
+
+
+def _solved(problem: WeeklyFit, guess: np.ndarray, first_cases: float) -> tuple[Solution, dict]:
+    if problem.given.delay_spread is not None and first_cases < FIRST_WEEK_CASES / 2:
+        problem = after_quiet_weeks(problem, FIRST_WEEK_CASES)
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            solution = solve_fast(problem, guess)
+            return solution, _margins(solution, problem.given)
+    except (np.linalg.LinAlgError, FloatingPointError):
+        raise CannotFit(
+            "The cases jump in a way that no epidemic with these delays can follow. Look at the "
+            "data for errors, or choose another last day."
+        ) from None
 
 
 def _margins(solution: Solution, given: Assumptions) -> dict[str, np.ndarray]:
@@ -204,12 +190,9 @@ def _protected(outbreak: Outbreak, dates: pd.DatetimeIndex, efficacy: float | No
     if efficacy is None:
         return np.zeros(len(dates))
     if outbreak.population is None:
-        raise ValueError(
-            "efficacy acts on a share of the people, so the outbreak needs a population"
-        )
-    protected = arguments.fraction("efficacy", efficacy) * fatality.vaccinated_share(
-        outbreak, dates
-    )
+        raise ValueError("efficacy acts on a share of people, so the outbreak needs a population")
+    vaccinated = fatality.vaccinated_share(outbreak, dates)
+    protected = arguments.fraction("efficacy", efficacy) * vaccinated
     outbreak.notes.append(
         f"{efficacy:.0%} of the fully vaccinated count as immune for good, from two weeks after "
         f"their last dose: {protected[-1]:.0%} of the people by the last day."

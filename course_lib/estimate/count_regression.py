@@ -68,16 +68,8 @@ def count_growth(
     if weekdays:
         factors.iloc[reporting] = np.exp(result.params[1:])
     dispersion = result.pearson_chi2 / result.df_resid
-    return CountGrowth(
-        rate,
-        rate - margin,
-        rate + margin,
-        level,
-        fitted,
-        factors / factors.mean(),
-        kappa,
-        dispersion,
-    )
+    low, high, factors = rate - margin, rate + margin, factors / factors.mean()
+    return CountGrowth(rate, low, high, level, fitted, factors, kappa, dispersion)
 
 
 def _fit(y: np.ndarray, design: np.ndarray, family: str) -> tuple[Any, float]:

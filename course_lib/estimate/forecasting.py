@@ -67,10 +67,7 @@ def forecast(outbreak: Outbreak, until: Any, weeks: int = 2) -> pd.DataFrame:
     `high`, and the week's `first_day` and `last_day`. `.attrs["notes"]` lists the repairs of the
     data; a warning says if they matter.
     """
-    if not isinstance(outbreak, Outbreak):
-        raise ValueError(
-            f"outbreak must be an Outbreak, as data.load returns, not a {type(outbreak).__name__}"
-        )
+    arguments.kind("outbreak", outbreak, Outbreak, "an Outbreak, like data.load('Germany')")
     ahead = np.arange(1, arguments.whole("weeks", weeks, 1, MAX_WEEKS) + 1)
     day = as_date("until", until)
     past, share, silent_days, notes = known_on(outbreak, day)

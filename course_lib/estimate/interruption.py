@@ -18,7 +18,7 @@ from course_lib.data.outbreak import as_date
 from course_lib.estimate.count_regression import WEEKDAYS
 from course_lib.estimate.newey_west import least_squares
 from course_lib.estimate.repairs import BUSY
-from course_lib.estimate.series import daily_counts
+from course_lib.estimate.series import daily_counts, dated
 
 OFFSET = 2
 FEWEST_DAYS = 3  # with cases, on either side of the break
@@ -30,10 +30,7 @@ def broken_trend(cases: pd.Series, day: Any, bandwidth: int = 7) -> Any:
     Take their intervals from `conf_int()`: the errors are Newey and West's over `bandwidth` days,
     corrected for a short series. Bad and unreported days are left out, with a warning.
     """
-    counts, day = daily_counts(cases, fill=False), as_date("day", day)
-    if not isinstance(counts.index, pd.DatetimeIndex):
-        raise ValueError("cases must be indexed by date")
-    counts = _reported(counts)
+    counts, day = _reported(dated(daily_counts(cases, fill=False))), as_date("day", day)
     t = (counts.index - day).days.to_numpy()
     if min(np.sum(counts[t < 0] > 0), np.sum(counts[t > 0] > 0)) < FEWEST_DAYS:
         raise ValueError(

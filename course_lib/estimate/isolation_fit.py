@@ -137,8 +137,7 @@ def fit_isolation(
 
     Revisions, backlogs and gaps are mended first, unless `repair` is False.
     """
-    if not isinstance(outbreak, data.Outbreak):
-        raise ValueError(f"outbreak must be like data.load('Italy'), not {outbreak!r:.80}")
+    arguments.kind("outbreak", outbreak, data.Outbreak, "an Outbreak, like data.load('Germany')")
     arguments.number("the outbreak's population", outbreak.population, FIRST_CASES)
     changes, t_d = arguments.whole("changes", changes, 0, 3), arguments.whole("t_d", t_d, 1, 21)
     match = arguments.one_of("match", match, ["totals", "weekly"])

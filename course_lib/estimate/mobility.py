@@ -13,7 +13,7 @@ import pandas as pd
 from course_lib import arguments
 from course_lib.estimate.newey_west import least_squares
 from course_lib.estimate.reproduction import cori_r
-from course_lib.estimate.series import by_day
+from course_lib.estimate.series import by_day, dated
 from course_lib.models import renewal
 
 MAX_LAG = 60
@@ -36,13 +36,13 @@ def regress(
     `small_sample` widens the interval of `trips` by what a short series hides.
     """
     lag = arguments.whole("lag", lag, -MAX_LAG, MAX_LAG)
-    r_eff, trips = _dated("r_eff", r_eff), _dated("trips", trips)
+    r_eff, trips = dated(by_day(r_eff, "r_eff"), "r_eff"), dated(by_day(trips, "trips"), "trips")
     if (r_eff <= 0).any():
         raise ValueError(f"r_eff must be above 0 to have a logarithm, not {r_eff.min():g}")
     design = pd.DataFrame({"const": 1.0, "trips": trips.shift(lag, freq="D")}, index=r_eff.index)
     if controls is not None:
-        columns = pd.DataFrame(controls).items()
-        design = design.join(pd.DataFrame({name: _dated("controls", c) for name, c in columns}))
+        for name, column in pd.DataFrame(controls).items():
+            design = design.join(dated(by_day(column, "controls"), "controls").rename(name))
     design = design[np.isfinite(design).all(axis=1) & np.isfinite(r_eff)]
     arguments.whole("the number of days that all series share", len(design), design.shape[1] + 2)
     if np.linalg.matrix_rank(design) < design.shape[1]:
@@ -101,10 +101,3 @@ def synthetic_trips(
     cases = pd.Series(rng.poisson(x[8 : 8 + total]), dates)
     table = pd.DataFrame({"trips": trips, "lottery": drawn}, dates).rolling(7).mean()
     return table.assign(cases=cases, r_eff=cori_r(cases)["r_eff"]).iloc[RUN_IN:]
-
-
-def _dated(name: str, values: Any) -> pd.Series:
-    series = by_day(values, name)
-    if not isinstance(series.index, pd.DatetimeIndex):
-        raise ValueError(f"{name} must be indexed by date, with one row a date")
-    return series

@@ -10,18 +10,13 @@ from course_lib.estimate import fatality
 SURVEY_FACTOR = 1.5  # surveys have errors beyond their intervals
 IFR_FACTOR = 2.0  # twice that where the ages are unknown
 MOST_FALSE = 0.25  # of the cases of four weeks
-FIRST_WAVE = pd.Timestamp(
-    "2020-03-15"
-)  # data that begins later lacks infections that surveys count
+FIRST_WAVE = pd.Timestamp("2020-03-15")  # data that begins later lacks what surveys count
 
 
 def doubts(outbreak: Outbreak, run: pd.DataFrame, ifr_is_free: bool) -> list[str]:
     """`ifr_is_free`: the IFR is a result of the fit, and was not put into it."""
-    found = (
-        _surveys(outbreak, run)
-        + _false_cases(run[outbreak.daily.index[0] :])
-        + (_ifr(outbreak, run) if ifr_is_free else [])
-    )
+    found = _surveys(outbreak, run) + _false_cases(run[outbreak.daily.index[0] :])
+    found += _ifr(outbreak, run) if ifr_is_free else []
     return [f"Implausible: {doubt}" for doubt in found]
 
 

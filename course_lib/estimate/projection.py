@@ -67,8 +67,7 @@ class Fit:
         R0 forward. They know nothing of future changes in behaviour, or of wrong assumptions.
         """
         days = arguments.whole("days", days, 1, arguments.MAX_COSTLY_DAYS)
-        past, given = self.whole_run, self.assumptions
-        population = self.outbreak.population or NO_LIMIT
+        past, given, population = self.whole_run, self.assumptions, self._population
         today = past.iloc[-1]
         future_r0 = by_day("r0", today["r0"] if r0 is None else r0, days - 1)
         more_tests = by_day("tests", tests, days - 1)
@@ -83,15 +82,13 @@ class Fit:
             return np.concatenate([past[name].to_numpy(), future])
 
         all_r0, share = continued("r0", future_r0), continued("detection", np.minimum(share, 1))
-        all_tests, ifr = (
-            continued("tests", future_tests),
-            continued("ifr", np.full(days, today["ifr"])),
-        )
+        all_tests = continued("tests", future_tests)
+        ifr = continued("ifr", np.full(days, today["ifr"]))
         protected = continued("protected", self._protected(days, vaccinations, efficacy))
         new = self._renewed(all_r0, self.solution.new, protected)
         whole = tabulate(new, all_r0, population, share, all_tests, ifr, protected, given)
         columns = {name: values[-days:] for name, values in whole.items()}
-        columns |= self._bands(columns, ifr, protected, population)
+        columns |= self._bands(columns, ifr, protected)
         dates = pd.date_range(past.index[-1], periods=days + 1, name="date")[1:]
         return pd.DataFrame({name: columns[name] for name in self.daily} | columns, dates)
 
@@ -106,27 +103,25 @@ class Fit:
         early = max((other.whole_run.index[0] - run.index[0]).days, 0)
         first_days = first_days * np.exp(-early * growth_from_r0(r0[0], given.weights))
         new = self._renewed(r0, first_days, protected)
-        population = self.outbreak.population or NO_LIMIT
-        columns = tabulate(new, r0, population, share, tests, ifr, protected, given)
+        columns = tabulate(new, r0, self._population, share, tests, ifr, protected, given)
         for name in run.columns.difference(columns):  # intervals belong to a fit, and this is none
             columns[name] = columns[name.rpartition("_")[0]]
         nothing = np.zeros((len(new), 1))
         solution = Solution(r0, new, nothing, nothing, converged=False)
         return replace(self, whole_run=pd.DataFrame(columns, run.index), solution=solution)
 
+    @property
+    def _population(self) -> float:
+        return self.outbreak.population or NO_LIMIT
+
     def _renewed(self, r0: np.ndarray, history: np.ndarray, protected: np.ndarray) -> np.ndarray:
-        population = self.outbreak.population or NO_LIMIT
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CapWarning)  # S = 0 in the result says it
-            return renew(
-                r0, self.assumptions.weights, history, population, 1, immunised_by(protected)
-            )
+        weights, immunised = self.assumptions.weights, immunised_by(protected)
+        with warnings.catch_warnings(action="ignore", category=CapWarning):  # S = 0 says it
+            return renew(r0, weights, history, self._population, 1, immunised)
 
     def _protected(self, days: int, vaccinations: Varying, efficacy: float | None) -> np.ndarray:
-        today, daily = (
-            self.whole_run["protected"].iloc[-1],
-            by_day("vaccinations", vaccinations, days - 1),
-        )
+        today = self.whole_run["protected"].iloc[-1]
+        daily = by_day("vaccinations", vaccinations, days - 1)
         arguments.fraction("vaccinations", daily.max())
         if efficacy is None and self.efficacy is None and daily.any():
             raise ValueError("vaccinations need an efficacy, here or in calibrate")
@@ -134,23 +129,16 @@ class Fit:
         unvaccinated = 1 - today / (self.efficacy or 1)
         return today + works * np.minimum(np.cumsum(daily), unvaccinated)
 
-    def _bands(
-        self,
-        centre: dict[str, np.ndarray],
-        ifr: np.ndarray,
-        protected: np.ndarray,
-        population: float,
-    ) -> dict[str, np.ndarray]:
+    def _bands(self, centre: dict, ifr: np.ndarray, protected: np.ndarray) -> dict[str, np.ndarray]:
         """Run many likely presents forward side by side, and keep the middle ones of each day."""
         given, days, fitted = self.assumptions, len(centre["r0"]), self.solution.new
-        recent, r0_factor = self._likely_presents
+        (recent, r0_factor), population = self._likely_presents, self._population
         known, weights = len(fitted), given.weights[:0:-1].copy()
         new = np.empty((known + days, DRAWS))
         new[:known], new[known - len(recent) : known] = fitted[:, None], recent
         unprotected = np.maximum(1 - np.concatenate([[0], protected]), 1e-12)  # before each day
-        left = (
-            np.maximum(population - (1 / unprotected[:known]) @ new[:known], 0) * unprotected[known]
-        )
+        left = np.maximum(population - (1 / unprotected[:known]) @ new[:known], 0)
+        left *= unprotected[known]
         r0, susceptible = np.outer(centre["r0"], r0_factor), np.empty((days, DRAWS))
         for t in range(known, known + days):
             pressure = r0[t - known] * (weights @ new[t - len(weights) : t]) / population
@@ -159,11 +147,8 @@ class Fit:
 
         def later(delay: np.ndarray, factors: np.ndarray) -> np.ndarray:
             lags = np.flatnonzero(delay[: known + 1])
-            return (
-                diags_array(list(delay[lags]), offsets=known - lags, shape=(days, len(new)))
-                @ diags_array(factors)
-                @ new
-            )
+            delays = diags_array(list(delay[lags]), offsets=known - lags, shape=(days, len(new)))
+            return delays @ diags_array(factors) @ new
 
         found = centre["detection"][:, None] * later(given.until_report, np.ones(len(new)))
         uninfected = np.maximum(np.nan_to_num(centre["tests"])[:, None] - found, 0)
@@ -191,9 +176,8 @@ class Fit:
         half = np.random.default_rng(0).standard_normal((fitted.new_spread.shape[1], DRAWS // 2))
         errors, recent = np.hstack([half, -half]), fitted.new[-RECENT:, None]
         relative = fitted.new_spread[-RECENT:] @ errors / np.maximum(recent, 1e-30)
-        return recent * np.exp(np.clip(relative, -10, 10)), np.exp(
-            fitted.log_r0_spread[-1] @ errors
-        )
+        r0_factor = np.exp(fitted.log_r0_spread[-1] @ errors)
+        return recent * np.exp(np.clip(relative, -10, 10)), r0_factor
 
     def __repr__(self) -> str:
         today = self.daily.iloc[-1]

@@ -48,12 +48,10 @@ def cori_r(
     """
     days = daily_counts(cases)
     counts = days.dropna()
-    shares = renewal.window(2, 8) if weights is None else _generation_weights(weights)
+    shares = renewal.window(2, 8) if weights is None else renewal.generation_shares(weights)
     window = arguments.whole("window", window, 1, MAX_WINDOW)
-    mean, sd = (
-        arguments.positive("prior_mean", prior_mean),
-        arguments.positive("prior_sd", prior_sd),
-    )
+    mean = arguments.positive("prior_mean", prior_mean)
+    sd = arguments.positive("prior_sd", prior_sd)
     tail = (1 - arguments.fraction("level", level)) / 2
 
     def window_sums(values: np.ndarray) -> np.ndarray:
@@ -67,13 +65,3 @@ def cori_r(
     low, high = gammaincinv(shape, tail), gammaincinv(shape, 1 - tail)
     columns = {"r_eff": shape / rate, "low": low / rate, "high": high / rate}
     return pd.DataFrame(columns, counts.index).reindex(days.index)
-
-
-def _generation_weights(weights: ArrayLike) -> np.ndarray:
-    values = np.asarray(weights, dtype=float)
-    usable = values.ndim == 1 and np.isfinite(values).all() and (values >= 0).all()
-    if not usable or not values.any() or values[0] > 0:
-        raise ValueError(
-            f"weights must be numbers ≥ 0 that start with 0 for day 0, not {weights!r:.80}"
-        )
-    return values / values.sum()

@@ -38,6 +38,12 @@ def by_day(values: pd.Series | ArrayLike, name: str = "cases") -> pd.Series:
     return series
 
 
+def dated(series: pd.Series, name: str = "cases") -> pd.Series:
+    if not isinstance(series.index, pd.DatetimeIndex):
+        raise ValueError(f"{name} must be indexed by date")
+    return series
+
+
 def daily_counts(
     cases: pd.Series | ArrayLike, *, fill: bool = True, shares: bool = False
 ) -> pd.Series:

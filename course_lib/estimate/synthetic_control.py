@@ -180,11 +180,7 @@ def _quotient(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def _table(outcomes: Any, treated: Hashable, donors: Iterable[Hashable] | None) -> pd.DataFrame:
     """The treated unit and its donors, as finite floats, oldest row first."""
-    if not isinstance(outcomes, pd.DataFrame):
-        raise ValueError(
-            "outcomes must be a DataFrame with a row a date and a column a unit, not a "
-            f"{type(outcomes).__name__}"
-        )
+    arguments.kind("outcomes", outcomes, pd.DataFrame, "a DataFrame: a row a date, a column a unit")
     arguments.whole("the number of rows in outcomes", len(outcomes), 2, arguments.MAX_FITTED_DAYS)
     table = outcomes[_units(outcomes.columns, treated, donors)]
     if not pd.api.types.is_numeric_dtype(table.index):

@@ -76,8 +76,7 @@ def checked(
             "theta_s and theta_m must add up to 1 at most (the rest is asymptomatic), "
             f"not {theta_s:g} + {theta_m:g}"
         )
-    if not isinstance(stages, Stages | None):
-        raise ValueError(f"stages must be like Stages(latent=4), not {stages!r:.80}")
+    arguments.kind("stages", stages, Stages | None, "like Stages(latent=4)")
     return theta_s, theta_m, arguments.fraction("theta_ms", theta_ms), stages or PAPER_STAGES
 
 

@@ -29,10 +29,8 @@ def distribution(name: str, lag: Any) -> np.ndarray:
     if isinstance(lag, Real):
         days = arguments.number(name, lag, 0, LONGEST_STAGE)
         return np.maximum(1 - abs(np.arange(np.ceil(days) + 1) - days), 0)
-    if not isinstance(lag, Mapping | pd.Series | list | tuple | np.ndarray):
-        raise ValueError(
-            f"{name} must be a number of days or probabilities by day, not {lag!r:.80}"
-        )
+    by_day = Mapping | pd.Series | list | tuple | np.ndarray
+    arguments.kind(name, lag, by_day, "a number of days or probabilities by day")
     p = np.zeros(LONGEST_STAGE + 1)
     for day, chance in lag.items() if hasattr(lag, "items") else enumerate(np.atleast_1d(lag)):
         day = arguments.whole(f"a day in {name}", day, 0, LONGEST_STAGE)

@@ -147,10 +147,7 @@ def _profile(name: str, values: ArrayLike, longest: int) -> np.ndarray:
 
 
 def _isolations(isolated: Mapping[int, float] | None) -> dict[int, float]:
-    if not isinstance(isolated, Mapping | None):
-        raise ValueError(
-            f"isolated must be like {{54: 2.5e6}} (day: persons), not {isolated!r:.80}"
-        )
+    arguments.kind("isolated", isolated, Mapping | None, "like {54: 2.5e6} (day: persons)")
     return {
         arguments.whole("a day in isolated", day): arguments.number(f"isolated on day {day}", count)
         for day, count in (isolated or {}).items()

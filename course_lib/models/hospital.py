@@ -87,8 +87,7 @@ def hospital_model(
     first", "lottery" or a list of the age groups. `ages` is a table like `age_groups()`.
     """
     icu_beds, hospital_beds = beds("icu_beds", icu_beds), beds("hospital_beds", hospital_beds)
-    if not isinstance(disease, Disease | None):
-        raise ValueError(f"disease must be like Disease(severe_days=10), not {disease!r:.80}")
+    arguments.kind("disease", disease, Disease | None, "like Disease(severe_days=10)")
     disease = disease or Disease()
     groups, age = age_columns(ages)
     order = queue(triage, groups)

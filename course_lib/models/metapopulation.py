@@ -115,9 +115,7 @@ def _schedule(beta: Any, regions: pd.Index) -> Schedule:
 
 
 def _by_region(name: str, values: object) -> pd.Series:
-    if not isinstance(values, pd.Series | Mapping):
-        raise ValueError(f"{name} must be a Series by region, not a {type(values).__name__}")
-    series = pd.Series(values)
+    series = pd.Series(arguments.kind(name, values, pd.Series | Mapping, "a Series by region"))
     no_repeats(name, series.index)
     return pd.Series(numbers(name, series), series.index)
 

@@ -99,11 +99,16 @@ def r0_from_growth(rate: float, weights: ArrayLike) -> float:
 
 def growth_from_r0(r0: float, weights: ArrayLike) -> float:
     """The growth rate per day that solves the Euler–Lotka equation."""
-    log_r0, shares = np.log(arguments.positive("r0", r0)), _shares(weights)
-    if shares[0] > 0:
-        raise ValueError(f"weights[0] must be 0 (nobody infects on day 0), not {shares[0]:g}")
+    log_r0, shares = np.log(arguments.positive("r0", r0)), generation_shares(weights)
     bound = abs(log_r0) + 1  # a generation takes at least a day
     return float(brentq(lambda r: _log_r0(r, shares) - log_r0, -bound, bound, xtol=1e-13))
+
+
+def generation_shares(weights: ArrayLike) -> np.ndarray:
+    """The weights, scaled to add up to 1."""
+    if (shares := _shares(weights))[0] > 0:
+        raise ValueError(f"weights must start with 0 for day 0, not {weights!r:.80}")
+    return shares
 
 
 def _log_r0(rate: float, shares: np.ndarray) -> float:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import Collection, PathCollection
 from matplotlib.colors import LogNorm
 from matplotlib.path import Path
 
@@ -18,14 +18,13 @@ Outlines = Mapping[Any, Sequence[np.ndarray]]  # each region's closed rings of (
 NO_VALUE = "#e4e4e4"
 
 
-def draw_map(ax: Axes, outlines: Outlines, values: pd.Series, **options: Any) -> PathCollection:
+def draw_map(ax: Axes, outlines: Outlines, values: pd.Series, **options: Any) -> Collection:
     """Colour the regions by `values`, and grey where there is none. x and y are lon and lat.
 
     `options` are matplotlib's, such as cmap, norm and clim. Pass the result to `fig.colorbar`.
     """
     atlas = Atlas(outlines, flat=False)
-    shapes = atlas.shapes(values, **options)
-    ax.add_collection(shapes)
+    shapes = ax.add_collection(atlas.shapes(values, **options))
     ax.autoscale_view()
     ax.set_aspect(atlas.stretch)
     ax.set_axis_off()
@@ -55,20 +54,16 @@ class Atlas:
                 f"but there is no outline for {unknown[:3].tolist()}"
             )
         options = {"edgecolor": "face", "linewidth": 0.3, **options}
-        return PathCollection(
-            self.paths,
-            array=values.reindex(self.regions).to_numpy(),
-            cmap=colormaps.get_cmap(cmap).with_extremes(bad=NO_VALUE),
-            **options,
-        )
+        colors = colormaps.get_cmap(cmap).with_extremes(bad=NO_VALUE)
+        array = values.reindex(self.regions).to_numpy()
+        return PathCollection(self.paths, array=array, cmap=colors, **options)
 
     def mark(self, values: pd.Series, label: str, limits: tuple[float, float]) -> Mark:
         """On a logarithmic colour scale; for a Panel with `equal` and `bare`."""
 
         def draw(ax: Axes, color: Any) -> Artist:
-            shapes = self.shapes(values.clip(*limits), norm=LogNorm(*limits), linewidth=0)
-            shapes.set_antialiased(False)  # or the background shows between neighbours
-            return ax.add_collection(shapes, autolim=False)
+            look: dict = {"linewidth": 0, "antialiased": False}  # no background between neighbours
+            return ax.add_artist(self.shapes(values.clip(*limits), norm=LogNorm(*limits), **look))
 
         x, y = self.box.T
         return Mark("map", draw, x, y, color=NO_VALUE, scale=(label, *limits, True))

@@ -143,15 +143,8 @@ def heatmap(
 
 def curves(table: pd.DataFrame, **options: Any) -> list[Mark]:
     """A line for each column; S, E, I and R get their names and colours."""
-    return [
-        line(
-            table[name],
-            label=f"{name}: {COMPARTMENTS[name]}" if name in COMPARTMENTS else str(name),
-            color=COLORS.get(name),
-            **options,
-        )
-        for name in table
-    ]
+    labels = {c: f"{c}: {COMPARTMENTS[c]}" if c in COMPARTMENTS else str(c) for c in table}
+    return [line(table[c], label=labels[c], color=COLORS.get(c), **options) for c in table]
 
 
 def coloured(marks: Sequence[Mark]) -> list[tuple[Mark, Any]]:

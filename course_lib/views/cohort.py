@@ -20,8 +20,7 @@ from course_lib.plotting.marks import band, bars, dots, hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, COLORS, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from course_lib.views.compartments import percent
-from course_lib.widgets.controls import Control, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Control, Explorer, slider
 
 K_AXIS = "k: days since infection"
 BASELINE = cohort_kernel()

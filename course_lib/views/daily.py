@@ -10,8 +10,7 @@ from course_lib.models.daily import DURATIONS
 from course_lib.plotting.marks import dots, heatmap, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import COLORS, GREY
-from course_lib.widgets.controls import slider, toggle
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider, toggle
 
 
 def duration_plot(beta: float, first: int, length: int, mortality: float, death_day: int) -> Plot:

@@ -14,8 +14,7 @@ from course_lib.models import renewal
 from course_lib.plotting.marks import Mark, band, dots, hline, line, span, vline
 from course_lib.plotting.plot import AUTO, Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, COLORS, GREEN, ORANGE, RED
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 R0 = steps({0: 2.0, 40: 0.8, 90: 1.25})
 FIRST_DAY = pd.Timestamp("2020-03-01")

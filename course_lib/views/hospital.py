@@ -12,8 +12,7 @@ from course_lib.plotting.marks import Mark, bars, line, span, text
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, COLORS, GREY, ORANGE, RED, SKY
 from course_lib.views.compartments import percent
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 R0, THREE_YEARS = 2.2, 1095
 

@@ -13,8 +13,7 @@ from course_lib.plotting.marks import band, dots, hline, line, span, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import COLORS, CYCLE, GREY
 from course_lib.views.compartments import percent
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 PREPRINT_RANGES = [(2.28, 3.12), (1.20, 1.74), (0.87, 1.14)]
 MATCHES = {"running totals": "totals", "weekly sums": "weekly"}

@@ -9,8 +9,7 @@ from course_lib.plotting.marks import bars, dots, hline, line
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREY, SKY
 from course_lib.views.compartments import doubling, peak, percent, time_panel
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 TAU_I, TAU_R = 7, 18  # the slides' delays
 

@@ -59,10 +59,7 @@ class Projector:
     """Draws any moment of a film, from 0 (the first frame) to 1 (the last)."""
 
     def __init__(self, film: Film) -> None:
-        if not isinstance(film, Film):
-            raise ValueError(
-                f"film must come from micro.simulate(), not be a {type(film).__name__}"
-            )
+        arguments.kind("film", film, Film, "the result of micro.simulate()")
         self.film, scene = film, film.scene
         self.unit, self.seconds = (
             ("days", DAY) if scene.times[-1] > 2 * DAY else ("minutes", MINUTE)

@@ -20,8 +20,7 @@ from course_lib.models.micro import Film
 from course_lib.plotting.canvas import Canvas
 from course_lib.plotting.style import COLORS
 from course_lib.views.micro_films import MOST_CIRCLES, Projector
-from course_lib.widgets.controls import Control, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Control, Explorer, slider
 from course_lib.widgets.picture import Picture, as_address
 
 SCRIPT = files("course_lib.views").joinpath("micro_player.js").read_text(encoding="utf-8")

@@ -11,12 +11,11 @@ from course_lib import data
 from course_lib.data.outbreak import as_date
 from course_lib.estimate.interruption import broken_trend
 from course_lib.estimate.mobility import regress, season_terms, synthetic_trips
-from course_lib.estimate.series import by_day
+from course_lib.estimate.series import by_day, dated
 from course_lib.plotting.marks import Mark, dots, hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREEN, GREY, RED
-from course_lib.widgets.controls import slider, toggle
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider, toggle
 
 CONTACT_BAN = pd.Timestamp("2020-03-22")
 DAY = pd.Timedelta(days=1)
@@ -109,9 +108,7 @@ def break_explorer(cases: pd.Series | data.Outbreak | None = None, event: Any = 
     """
     if cases is None:
         cases, event = data.load("Germany"), event or CONTACT_BAN
-    counts = by_day(cases.daily["cases"] if isinstance(cases, data.Outbreak) else cases)
-    if not isinstance(counts.index, pd.DatetimeIndex):
-        raise ValueError("cases must be indexed by date")
+    counts = dated(by_day(cases.daily["cases"] if isinstance(cases, data.Outbreak) else cases))
     if event is None:
         event = counts.rolling(7, center=True, min_periods=1).median().idxmax() - 10 * DAY
     event = as_date("event", event)

@@ -9,8 +9,7 @@ from course_lib.plotting.marks import bars, dots, hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREY, PURPLE
 from course_lib.views.compartments import percent
-from course_lib.widgets.controls import Control, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Control, Explorer, slider
 
 TIME, LOCKDOWN_DAY = "time (days)", 40
 REPORTS = ("infections", "cases", "deaths")

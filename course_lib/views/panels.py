@@ -14,8 +14,7 @@ from course_lib.models.regions import POPULATION, simulate_regions
 from course_lib.plotting.marks import dots, hline, line, segments, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, GREEN, RED
-from course_lib.widgets import Explorer, choice, date_slider, slider, toggle
-from course_lib.widgets.controls import Control
+from course_lib.widgets import Control, Explorer, choice, date_slider, slider, toggle
 
 START = 7  # the week of the simulated measure
 OUTCOMES: dict[str, Callable[[pd.DataFrame], Any]] = {

@@ -8,8 +8,7 @@ from course_lib.plotting.marks import bars, hline, line
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, SKY
 from course_lib.views.compartments import SHARE, peak, percent
-from course_lib.widgets.controls import slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider
 
 GAMMA = ALPHA = 0.2  # the slides' rates
 YEAR, YEARS = 365, 4

@@ -15,8 +15,7 @@ from course_lib.views.compartments import (
     percent,
     time_panel,
 )
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 
 def comparison_plot(beta: float, gamma: float, alpha: float, same_generation: bool) -> Plot:

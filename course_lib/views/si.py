@@ -10,8 +10,7 @@ from course_lib.plotting.marks import dots, line, span
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREY
 from course_lib.views.compartments import beta_slider, doubling, i0_slider, time_panel
-from course_lib.widgets.controls import choice, slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider
 
 
 def si_plot(beta: float, i0: float) -> Plot:

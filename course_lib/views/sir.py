@@ -19,8 +19,7 @@ from course_lib.views.compartments import (
     percent,
     time_panel,
 )
-from course_lib.widgets.controls import slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider
 
 BETA, GAMMA = 0.2, 0.1  # the slides' run
 

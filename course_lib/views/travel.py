@@ -11,8 +11,7 @@ from course_lib.plotting.marks import Mark, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREY, RED
 from course_lib.views.compartments import percent
-from course_lib.widgets import Explorer, choice, date_slider, playable, slider
-from course_lib.widgets.controls import Control
+from course_lib.widgets import Control, Explorer, choice, date_slider, playable, slider
 
 GAMMA = 0.2
 HEINSBERG, FIRST_PATIENTS, DAYS = 5370, 10, 180

@@ -8,8 +8,7 @@ from course_lib.plotting.marks import hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, GREEN, GREY, PURPLE, RED
 from course_lib.views.compartments import percent
-from course_lib.widgets.controls import slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider
 
 GAMMA, TIME, SHARE = 0.2, "time (days)", "share of the new variant"
 CHANGE_DAY = 50

@@ -6,8 +6,7 @@ from course_lib.plotting.marks import line
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLUE, COLORS, GREEN, ORANGE
 from course_lib.views.compartments import SHARE, peak, percent
-from course_lib.widgets.controls import slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider
 
 GAMMA, I0 = 0.1, 1e-3
 # Each lecture's name, the last lecture that it needs, and its column and row on the map.

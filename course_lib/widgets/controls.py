@@ -56,6 +56,15 @@ class Control:
             return [False, True]
         return [widget.min, widget.max] if hasattr(widget, "max") else [self.start]
 
+    def move_to(self, value: Any, name: str) -> None:
+        """The widget itself would clip or round a bad value in silence."""
+        if hasattr(self.widget, "max"):
+            check = arguments.whole if isinstance(self.start, int) else arguments.number
+            check(name, value, *self.ends())
+        elif len(ends := self.ends()) > 1 and value not in ends:
+            raise ValueError(f"{name} must be one of {ends!r:.400}, not {value!r}")
+        self.widget.value = value
+
     def setting(self) -> str:
         value = getattr(self.widget, "label", self.widget.value)
         if isinstance(value, bool):
@@ -134,9 +143,7 @@ def choice(
     name: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None, *, group: str = ""
 ) -> Control:
     """A menu of values, or of {label: value}."""
-    pairs = (
-        list(options.items()) if isinstance(options, Mapping) else [(str(o), o) for o in options]
-    )
+    pairs = [*options.items()] if isinstance(options, Mapping) else [(str(o), o) for o in options]
     if value is not None and value not in [option for _, option in pairs]:
         arguments.one_of(name, repr(value) if not isinstance(value, str) else value, dict(pairs))
         raise ValueError(f"{name} must be one of {[option for _, option in pairs]}, not {value!r}")

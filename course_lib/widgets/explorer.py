@@ -63,10 +63,7 @@ class Explorer:
         """Move controls from code. An error is shown in the widget, and raised too."""
         with self.holding():
             for name, value in values.items():
-                control = self.controls[arguments.one_of("control", name, self.controls)]
-                if hasattr(control.widget, "max"):  # the widget would clip it in silence
-                    arguments.number(name, value, *control.ends())
-                control.widget.value = value
+                self.controls[arguments.one_of("control", name, self.controls)].move_to(value, name)
         self.redraw()
         if self.error:
             raise self.error
@@ -98,12 +95,9 @@ class Explorer:
         self._buttons.children += (button,)
         return button
 
-    def add(self, *rows: widgets.DOMWidget, group: str = "") -> None:
-        """Put further widgets into the tab `group`, or else beneath the buttons."""
-        if group:
-            self._grid(group).children += tuple(row.add_class("explorer-wide") for row in rows)
-        else:
-            self.widget.children += rows
+    def add(self, *rows: widgets.DOMWidget) -> None:
+        """Put further widgets beneath the buttons."""
+        self.widget.children += rows
 
     def caption(self) -> list[str]:
         """The settings beneath the stored picture: those in sight at first, and those moved."""

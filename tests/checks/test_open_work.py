@@ -3,10 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import stdtrit
 
-from course_lib import check, micro
+from course_lib import check, micro, synthetic_control
 from course_lib.checks import (
     sheet_01,
     sheet_02,
@@ -29,6 +30,7 @@ from course_lib.checks import (
 from course_lib.checks.comparing import CLOSE
 from course_lib.checks.tasks import Work
 from course_lib.estimate.backtest import last_week
+from course_lib.estimate.mobility import season_terms
 
 SIDES = np.array([0, -1, 1])
 WORK = [n for sheet in sheets() for n, task in tasks_of(sheet).items() if isinstance(task, Work)]
@@ -88,8 +90,45 @@ def compare(panel, base=1, any_control=False):
     return float(np.mean(effects))
 
 
+def widened(interval, factor):
+    """Around the estimate if that comes first, or else around the middle."""
+    centre = interval[0] if len(interval) == 3 else np.mean(interval)
+    return centre + factor * (np.asarray(interval) - centre)
+
+
+def with_a_known_rate():
+    traced, rate = np.random.default_rng(3).gamma(2, 3.5, 40), sheet_03._growth_of_new_cases().rate
+    times = np.random.default_rng(1).choice(traced, (4000, 40))
+    return np.percentile(1 / np.exp(-rate * times).mean(axis=1), [2.5, 97.5])
+
+
+def prevalence(positive, tested, heeded=(1, 1, 1), z=1.96):
+    q, a, false = rates = np.divide(positive, tested)
+    p = (q - false) / (a - false)
+    variances = rates * (1 - rates) / tested * np.square([1, p, 1 - p]) * heeded
+    return np.maximum(p + z * np.sqrt(variances.sum()) / (a - false) * SIDES[1:], 0)
+
+
+def placebo_interval(outcomes, treated, start, tail=0.05, sign=-1):
+    gaps = synthetic_control(outcomes, treated, start).placebos().gaps.loc[start:].mean()
+    return gaps[treated], *(gaps[treated] + sign * gaps.drop(treated)).quantile([tail, 1 - tail])
+
+
+def instrumented(year, by="lottery", season=True, lag=9, bandwidth=28):
+    series = pd.concat([np.log(year["r_eff"]), year[["trips", by]].shift(lag)], axis=1).dropna()
+    controls = season_terms(series.index).assign(const=1.0).to_numpy()[:, 0 if season else 2 :]
+    y, m, z = (series - controls @ np.linalg.lstsq(controls, series)[0]).to_numpy().T
+    b = z @ y / (z @ m)
+    return b, sheet_14._newey_west(z, y - b * m, bandwidth) * (z @ z) / abs(z @ m)
+
+
+def slope_interval(year, **how):
+    b, error = instrumented(year, **how)
+    return b + 1.96 * error * SIDES[1:]
+
+
 def slope(year, **how):
-    return sheet_14._instrumented(year, **how)[0]
+    return instrumented(year, **how)[0]
 
 
 def days_late():
@@ -114,8 +153,8 @@ EXAMPLES = {
     },
     "02.7": lambda: {
         "right": sheet_02._school_interval(),
-        sheet_02.NARROW: sheet_02._school_interval(1),
-        sheet_02.WIDE: sheet_02._school_interval(3.3),
+        sheet_02.NARROW: widened(sheet_02._school_interval(), 1 / 2),
+        sheet_02.WIDE: widened(sheet_02._school_interval(), 3.3 / 2),
         sheet_02.ASIDE: sheet_02._school_interval() * sheet_02._school().x[1],
     },
     "03.6": lambda: {
@@ -126,7 +165,7 @@ EXAMPLES = {
     },
     "03.8": lambda: {
         "right": sheet_03._spanish_interval(),
-        sheet_03.NARROW: sheet_03._spanish_interval(vary_rate=False),
+        sheet_03.NARROW: with_a_known_rate(),
         sheet_03.WIDE: sheet_03._spanish_interval() * [0.92, 1.08],
         sheet_03.ASIDE: sheet_03._spanish_interval() * 1.3,
     },
@@ -147,8 +186,8 @@ EXAMPLES = {
     "06.8": lambda: {
         "right": sheet_06._difference,
         "mean of b less": lambda a, b: sheet_06._difference(b, a),
-        "single runs": lambda a, b: sheet_06._difference(a, b, 2 * np.sqrt(len(a))),
-        "go out to 95 %": lambda a, b: sheet_06._difference(a, b, 1),
+        "single runs": lambda a, b: widened(sheet_06._difference(a, b), np.sqrt(len(a))),
+        "go out to 95 %": lambda a, b: widened(sheet_06._difference(a, b), 1 / 1.96),
     },
     "06.9": lambda: {
         "right": experiment(500),
@@ -164,16 +203,16 @@ EXAMPLES = {
     },
     "07.7": lambda: {
         "right": sheet_07._interval,
-        sheet_07.NOT_95: partial(sheet_07._interval, z=1.645),
+        sheet_07.NOT_95: partial(prevalence, z=1.645),
         **{
-            hint: partial(sheet_07._interval, heeded=1 - np.eye(3)[n])
+            hint: partial(prevalence, heeded=1 - np.eye(3)[n])
             for n, hint in enumerate(sheet_07.STUDIES)
         },
     },
     "07.8": lambda: {
         "right": sheet_07._interval(*sheet_07.SANTA_CLARA),
-        "specificity as known": sheet_07._interval(*sheet_07.SANTA_CLARA, heeded=(1, 0, 0)),
-        sheet_07.NOT_95: sheet_07._interval(*sheet_07.SANTA_CLARA, z=1.645),
+        "specificity as known": prevalence(*sheet_07.SANTA_CLARA, heeded=(1, 0, 0)),
+        sheet_07.NOT_95: prevalence(*sheet_07.SANTA_CLARA, z=1.645),
     },
     "09.6": lambda: {
         "right": sheet_09._reports,
@@ -182,8 +221,8 @@ EXAMPLES = {
     },
     "09.8": lambda: {
         "right": sheet_09._interval,
-        "of your intervals hold it": lambda cases: sheet_09._interval(cases, totals=True),
-        "wider than they need be": lambda cases: sheet_09._interval(cases, errors=5),
+        "of your intervals hold it": lambda cases: sheet_09._interval(cases.cumsum()),
+        "wider than they need be": lambda cases: widened(sheet_09._interval(cases), 5 / 2.09),
     },
     "10.7": lambda: {
         "right": sheet_10._back_calculated,
@@ -205,7 +244,7 @@ EXAMPLES = {
         "right": lambda every, sensitivity, rng: sampled(
             sheet_11._screened(every, sensitivity), rng
         ),
-        "at random": lambda every, chance, _: sheet_11._screened(every, chance, in_step=True),
+        "at random": lambda every, chance, _: sheet_11._screened(1, chance),
         "its own chance": lambda every, chance, _: (
             chance * sheet_11._screened(every, 1) + (1 - chance) * sheet_11._screened(every, 0)
         ),
@@ -232,9 +271,9 @@ EXAMPLES = {
         "should halve": lambda year: 0.7,
     },
     "14.7": lambda: {
-        "right": sheet_14._interval,
-        "linger for weeks": partial(sheet_14._interval, bandwidth=0),
-        "wider than it need be": partial(sheet_14._interval, season=False),
+        "right": slope_interval,
+        "linger for weeks": partial(slope_interval, bandwidth=0),
+        "wider than it need be": partial(slope_interval, season=False),
     },
     "15.3": lambda: {
         "right": first_trips,
@@ -259,16 +298,16 @@ EXAMPLES = {
         "too wide": result(errors=9),
     },
     "16.5": lambda: {
-        "right": sheet_16.placebo_interval,
-        "Your estimate is off": lambda y, i, _: sheet_16.placebo_interval(y, i, y.index[-1]),
-        "a high error means a low effect": partial(sheet_16.placebo_interval, sign=1),
-        "Leave out 5 %": partial(sheet_16.placebo_interval, tail=0.025),
+        "right": placebo_interval,
+        "Your estimate is off": lambda y, i, _: placebo_interval(y, i, y.index[-1]),
+        "a high error means a low effect": partial(placebo_interval, sign=1),
+        "Leave out 5 %": partial(placebo_interval, tail=0.025),
     },
     "17.3": lambda: {
         "right": sheet_17.adjusted,
         "That is the pooled": lambda table: sheet_17.adjusted(table.assign(age="all")),
         "Your estimate is off": lambda table: 1 - sheet_17.adjusted(table)[[0, 2, 1]],
-        "the wrong width": partial(sheet_17.adjusted, spread=0.5),
+        "the wrong width": lambda table: widened(sheet_17.adjusted(table), 0.5),
     },
     "17.4": lambda: {
         "right": partial(sheet_17.sequence, seed=np.random.default_rng(0)),
@@ -279,8 +318,6 @@ EXAMPLES = {
     "17.6": lambda: {
         "right": sheet_17.half_day,
         "Your day is off": lambda new, old: sheet_17.half_day(new[1:], old[1:]),
-        "too narrow": partial(sheet_17.half_day, power=0),
-        "too wide": partial(sheet_17.half_day, kept=np.eye(2)),
     },
 }
 

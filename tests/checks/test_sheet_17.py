@@ -71,11 +71,25 @@ def test_the_day_by_a_bootstrap_of_the_days(seed):
     assert check("17.6", bootstrap)
 
 
+def half_day(new, old, power=1, kept=1):
+    """`power` of the variance ratio, and `kept` of the covariance, make mistakes."""
+    (b, s), covariance, factor = sheet_17.logit(new, old)
+    gradient = np.array([-1 / s, b / s**2])
+    error = np.sqrt(gradient @ (kept * covariance) @ gradient * factor**power)
+    return -b / s + sheet_17.SIGNS * error
+
+
 @pytest.mark.parametrize(
     "wrong", [{"power": 0.5}, {"power": 2}, {"kept": np.diag([0, 1])}, {"kept": np.diag([1, 0])}]
 )
 def test_the_day_with_a_wrong_variance(wrong):
-    assert not check("17.6", partial(sheet_17.half_day, **wrong))
+    assert not check("17.6", partial(half_day, **wrong))
+
+
+def test_the_hint_says_which_way_a_wrong_variance_errs():
+    assert check("17.6", half_day)
+    assert "too narrow" in check("17.6", partial(half_day, power=0)).hint
+    assert "too wide" in check("17.6", partial(half_day, kept=np.eye(2))).hint
 
 
 def test_a_90_per_cent_interval_for_the_day_is_refused():

@@ -15,7 +15,7 @@ from course_lib import sir, sirm
 from course_lib.course.notebooks import WIDGET_VIEW
 from course_lib.views import Explorer, Panel, Plot, choice, line, slider
 from course_lib.views.sir import sir_explorer
-from course_lib.widgets import date_slider
+from course_lib.widgets import date_slider, toggle
 from course_lib.widgets.kernel import cells
 
 
@@ -97,6 +97,15 @@ def test_an_error_is_shown_in_words_and_goes_away():
         explorer.set(beta=3)
 
 
+@pytest.mark.parametrize("bad", [{"n": 2.5}, {"n": 21}, {"kind": "c"}, {"on": "no"}])
+def test_a_value_that_a_control_cannot_take_is_refused_by_name(bad):
+    explorer = Explorer(lambda n, kind, on: [0, n], n=(0, 20), kind=["a", "b"], on=toggle("on"))
+    before = explorer.values
+    with pytest.raises(ValueError, match=f"^{next(iter(bad))} must be"):
+        explorer.set(**bad)
+    assert explorer.values == before
+
+
 def test_a_warning_of_the_model_is_shown():
     explorer = Explorer(sirm, r0=(0.0, 3.0))
     assert explorer.message.value == ""
@@ -135,11 +144,9 @@ def test_groups_are_tabs_and_the_caption_lists_what_is_in_sight_or_moved():
     groups = {"a": "One", "b": "Two", "c": "One", "d": "", "e": "Two"}
     controls = {name: slider(name, "", 0, 9, 1, group=group) for name, group in groups.items()}
     explorer = Explorer(lambda **values: list(values.values()), **controls)
-    explorer.add(note := ipywidgets.HTML(), group="Three")
     (tabs,) = (row for row in explorer.widget.children if isinstance(row, ipywidgets.Tab))
-    assert tabs.titles == ("One", "Two", "Three")
+    assert tabs.titles == ("One", "Two")
     assert tabs.children[0].children == (controls["a"].view, controls["c"].view)
-    assert tabs.children[2].children == (note,)
     explorer.set(e=5)
     assert explorer.caption() == ["a = 1", "c = 1", "d = 1", "e = 5"]
 

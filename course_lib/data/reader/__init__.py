@@ -47,8 +47,7 @@ def read(
     encoding     for text that is none of UTF-8, UTF-16 and cp1252
     since        the first date to keep
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, not {repr(path)[:80]}")
+    arguments.kind("path", path, str | os.PathLike, "the name of a file")
     if population is not None:
         arguments.number("population", population, 1)
     answers = Answers(
@@ -112,8 +111,7 @@ def _check(answers: Answers) -> None:
         if (value := getattr(answers, name)) not in choices:
             raise ValueError(f"{name} must be one of {choices}, not {value!r}")
     for name in ("country", "sheet", "encoding"):
-        if not isinstance(value := getattr(answers, name), str | None):
-            raise ValueError(f"{name} must be a name in quotes or None, not {value!r}")
+        arguments.kind(name, getattr(answers, name), str | None, "a name in quotes or None")
     roles, columns = ("date", "week", *COUNTS, "country", "population"), answers.columns
     if not isinstance(columns, Mapping) or not all(
         role in roles and isinstance(heading, str) for role, heading in columns.items()

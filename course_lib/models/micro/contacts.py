@@ -38,8 +38,7 @@ class Disease:
 
 
 def as_disease(disease: Disease | None) -> Disease:
-    if not isinstance(disease, Disease | None):
-        raise ValueError(f"disease must be a micro.Disease(...), not {disease!r:.60}")
+    arguments.kind("disease", disease, Disease | None, "a micro.Disease(...)")
     return disease or Disease()
 
 

@@ -20,8 +20,7 @@ from course_lib.views.simulator.files import FileForm, save
 from course_lib.views.simulator.plots import VIEWS
 from course_lib.views.simulator.scene import Scene, overlaid
 from course_lib.views.simulator.source import Source
-from course_lib.widgets.controls import Control, choice, slider, toggle
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, choice, slider, toggle
 
 
 class Simulator(Explorer):
@@ -42,7 +41,7 @@ class Simulator(Explorer):
         }
         preset = arguments.one_of("preset", settings.get("preset", "slides"), PRESETS)
         for name, value in ({"test_delay": fitting.usual_delay(preset)} | settings).items():
-            _preset(name, controls[arguments.one_of("setting", name, controls)], value)
+            controls[arguments.one_of("setting", name, controls)].move_to(value, name)
         self._fitted_r0 = math.nan if "r0" in settings else controls["r0"].start
         self._r0_before = controls["r0"].widget.value
         # Registered first, so that the menus are right before the picture is drawn.
@@ -94,9 +93,8 @@ class Simulator(Explorer):
     def _plot(self, **now: Any) -> Plot:
         old = self.fit
         if self._first.update(self.outbreak, now):
-            self.notes.value = words.listed(
-                (self.fit or self.outbreak).notes, now["dataset"] == "own"
-            )
+            notes, is_own = (self.fit or self.outbreak).notes, now["dataset"] == "own"
+            self.notes.value = words.listed(notes, unfolded=is_own)
             self._past = words.about_the_past(self._first, self.outbreak, now["until"])
             self._move_r0(old)
         now["r0"] = self._r0_before = self.controls["r0"].widget.value
@@ -178,16 +176,3 @@ class Simulator(Explorer):
 
 def _reports(fit: Fit) -> tuple:
     return fit.outbreak.name, fit.outbreak.source, fit.daily.index[-1]
-
-
-def _preset(name: str, control: Control, value: Any) -> None:
-    widget = control.widget
-    if hasattr(widget, "options"):
-        if value not in control.ends():
-            raise ValueError(f"{name} must be one of {control.ends()}, not {value!r}")
-    elif hasattr(widget, "max"):
-        check = arguments.whole if isinstance(widget.value, int) else arguments.number
-        value = check(name, value, widget.min, widget.max)
-    elif not isinstance(value, bool):
-        raise ValueError(f"{name} must be True or False, not {value!r}")
-    widget.value = value

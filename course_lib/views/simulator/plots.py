@@ -1,6 +1,7 @@
 """The simulator's views of a scene, and the picture of a calibration against the truth."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,36 +10,24 @@ import pandas as pd
 
 from course_lib.estimate.calibration import calibrate
 from course_lib.estimate.synthetic import synthetic_outbreak
-from course_lib.plotting.marks import band, dots, hline, line, position, segments
+from course_lib.plotting.marks import Mark, band, dots, hline, line, position, segments
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREEN, GREY, ORANGE, PURPLE, RED
 from course_lib.views.simulator.scene import Scene
 from course_lib.views.simulator.source import surveys_of
-from course_lib.widgets.controls import slider
-from course_lib.widgets.explorer import Explorer
+from course_lib.widgets import Explorer, slider
+
+ADDED_UP = ("cases", "deaths", "reported_cases", "reported_deaths")
 
 
 def daily(scene: Scene) -> list[Panel]:
-    return [
-        scene.counts(
-            scene.data(scene[f"reported_{name}"]) + scene.model(name, "model"),
-            f"{name} a day",
-            scene[name],
-            scene[f"reported_{name}"],
-        )
-        for name in ("cases", "deaths")
-    ]
+    return [_fitted(scene, name, f"{name} a day") for name in ("cases", "deaths")]
 
 
 def cumulative(scene: Scene) -> list[Panel]:
-    panels = []
-    for name in ("cases", "deaths"):
-        model, reported = _total(scene[name]), _total(scene[f"reported_{name}"])
-        curve = scene.curve(model, "model", COLORS[name])
-        panels.append(
-            scene.counts([*scene.data(reported), curve], f"{name} so far", model, reported)
-        )
-    return panels
+    totals = {name: _total(values) for name, values in scene.columns.items() if name in ADDED_UP}
+    scene = replace(scene, columns=totals)
+    return [_fitted(scene, name, f"{name} so far") for name in ("cases", "deaths")]
 
 
 def hidden(scene: Scene) -> list[Panel]:
@@ -89,35 +78,24 @@ def immunity(scene: Scene) -> list[Panel]:
 
 
 def tests(scene: Scene) -> list[Panel]:
-    done, reported = scene["reported_tests"], scene["reported_cases"]
-    taken = scene.data(done) + scene.model("tests", "model")
-    positives = scene.data(reported) + scene.model("cases", "all")
-    positives += scene.model("false_positives", "false", PURPLE)
-    return [
-        scene.counts(taken, "tests a day", scene["tests"], done),
-        scene.counts(positives, "positive tests a day", scene["cases"], reported),
-    ]
+    false = scene.model("false_positives", "false", PURPLE)
+    positives = _fitted(scene, "cases", "positive tests a day", "all", *false)
+    return [_fitted(scene, "tests", "tests a day"), positives]
 
 
 def rates(scene: Scene) -> list[Panel]:
-    positive, reported_positive = (
-        _ratio(_week(scene[f"{kind}cases"]), _week(scene[f"{kind}tests"]), scene.scale)
-        for kind in ("", "reported_")
-    )
-    cfr, reported_cfr = (
-        _ratio(_total(scene[f"{kind}deaths"]), _total(scene[f"{kind}cases"]), scene.scale)
-        for kind in ("", "reported_")
-    )
-    left = scene.data(reported_positive)
-    left.append(scene.curve(positive, "model", COLORS["tests"]))
-    right = scene.data(reported_cfr)
-    right.append(scene.curve(cfr, "CFR so far", BLACK))
-    right += scene.model("ifr", "IFR", PURPLE)
-    look = {"log": True, "ylim": (1e-4, 1), "percent": True}
-    return [
-        scene.panel(left, "positive rate of the week", **look),
-        scene.panel(right, "fatality rate", **look),
-    ]
+    def ratio(part: str, whole: str, add_up: Callable, label: str, color: str) -> list[Mark]:
+        model, reported = (
+            _ratio(add_up(scene[kind + part]), add_up(scene[kind + whole]), scene.scale)
+            for kind in ("", "reported_")
+        )
+        return [*scene.data(reported), scene.curve(model, label, color)]
+
+    positive = ratio("cases", "tests", _week, "model", COLORS["tests"])
+    fatal = ratio("deaths", "cases", _total, "CFR so far", BLACK)
+    fatal += scene.model("ifr", "IFR", PURPLE)
+    panels = {"positive rate of the week": positive, "fatality rate": fatal}
+    return [scene.panel(m, y, log=True, ylim=(1e-4, 1), percent=True) for y, m in panels.items()]
 
 
 VIEWS: dict[str, Callable[[Scene], list[Panel]]] = {
@@ -180,6 +158,12 @@ def calibration_explorer() -> Explorer:
 @lru_cache(maxsize=4)
 def _synthetic(noise: float) -> Any:
     return synthetic_outbreak(true_r0, noise=noise)
+
+
+def _fitted(scene: Scene, name: str, ylabel: str, label: str = "model", *more: Mark) -> Panel:
+    reported = scene[f"reported_{name}"]
+    marks = [*scene.data(reported), *scene.model(name, label), *more]
+    return scene.counts(marks, ylabel, scene[name], reported)
 
 
 def _total(values: np.ndarray) -> np.ndarray:
