@@ -5,6 +5,7 @@ import html
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from course_lib.plotting.frame import STYLE, Frame, build, frame_of, text_width
-from course_lib.plotting.layout import Layout
-from course_lib.plotting.marks import Mark, coloured
+from course_lib.plotting.layout import Layout, Panel
+from course_lib.plotting.marks import coloured
 from course_lib.plotting.style import BLACK, PIXEL_RATIO, WIDTH, literal, plain
 
 CAPTION_SIZE, CAPTION_LINE = 10, 19  # points; pixels
@@ -44,22 +45,16 @@ class Canvas:
             self.picture = rendered(plot.figure, self.ratio, TALLEST_FIGURE)
             self.width = round(self.picture.width / self.ratio)
             return
-        faint = [_kept_lines(kept, plot, index) for index in range(len(plot.panels))]
-        before = dict(enumerate(self.frames))
-        frames = [
-            frame_of(plot, index, [mark for mark, _ in lines], log, before.get(index))
-            for index, lines in enumerate(faint)
-        ]
+        panels = [_over(kept, index, panel) for index, panel in enumerate(plot.panels)]
+        plot, before = replace(plot, panels=panels), dict(enumerate(self.frames))
+        frames = [frame_of(plot, panel, log, before.get(n)) for n, panel in enumerate(panels)]
         if frames != self.frames:
             self._draw_background(plot, frames)
         self._agg.restore_region(self._background)
-        for ax, panel, old_lines in zip(self.figure.axes, plot.panels, faint, strict=False):
+        for ax, panel in zip(self.figure.axes, panels, strict=False):
             artists: list[Artist] = []
             try:
-                for mark, color in old_lines:
-                    artists.append(mark.draw(ax, color=color))
-                    artists[-1].set(alpha=0.35, linewidth=1.8, zorder=1.2)
-                artists.extend(mark.draw(ax, color=color) for mark, color in coloured(panel.marks))
+                artists.extend(mark.draw(ax, color=mark.color) for mark in panel.marks)
                 for artist in sorted(artists, key=Artist.get_zorder):
                     ax.draw_artist(artist)
             finally:
@@ -88,14 +83,11 @@ class Canvas:
             if [frame.rest for frame in old] != [frame.rest for frame in frames]:
                 build(self.figure, plot, frames)
                 self._room = np.full(len(frames), -1)
-            axes = self.figure.axes[: len(frames)]
-            for ax, frame in zip(axes, frames, strict=True):
+            pairs = list(zip(self.figure.axes, frames, strict=False))
+            for ax, frame in pairs:
                 frame.x.apply_to(ax.xaxis)
-                frame.y.apply_to(ax.yaxis)
+            room = [frame.y.apply_to(ax.yaxis) for ax, frame in pairs]
             # The layout doubles the time of a drawing, so it waits until labels need more room.
-            room = [
-                max((len(t.get_text()) for t in ax.get_yticklabels()), default=0) for ax in axes
-            ]
             self.figure.set_layout_engine(LAYOUT if any(room > self._room) else "none")
             self._room = np.maximum(room, self._room)
             self._agg.draw()
@@ -126,17 +118,12 @@ def as_output(picture: Image.Image, alt: str, words: str) -> tuple[dict, dict]:
     return data, {"image/png": about}
 
 
-def _kept_lines(kept: Sequence[Layout], plot: Layout, index: int) -> list[tuple[Mark, Any]]:
-    """The lines that earlier plots had in this panel, if it still shows the same quantities."""
-    panel = plot.panels[index]
-    return [
-        (mark, color)
-        for old in kept
-        for old_panel in old.panels[index : index + 1]
-        if (old_panel.xlabel, old_panel.ylabel) == (panel.xlabel, panel.ylabel)
-        for mark, color in coloured(old_panel.marks)
-        if mark.kind.startswith("line")
-    ]
+def _over(kept: Sequence[Layout], index: int, panel: Panel) -> Panel:
+    """The panel over the lines that earlier plots had there, if they show the same quantities."""
+    earlier = (old for plot in kept for old in plot.panels[index : index + 1])
+    alike = (old for old in earlier if (old.xlabel, old.ylabel) == (panel.xlabel, panel.ylabel))
+    lines = [m.faint() for old in alike for m in coloured(old.marks) if m.kind.startswith("line")]
+    return replace(panel, marks=lines + coloured(panel.marks))
 
 
 def _wrap(parts: Sequence[str], width: int, gap: str = "  ·  ") -> list[str]:

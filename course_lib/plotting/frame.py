@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from course_lib.plotting.layout import AUTO, Layout, Panel
-from course_lib.plotting.marks import Mark, coloured, shades
+from course_lib.plotting.marks import shades
 from course_lib.plotting.scales import Scale, fit_range
 from course_lib.plotting.style import FONT_SIZE, WIDTH, literal, plain
 
@@ -29,10 +29,8 @@ class Frame(NamedTuple):
     rest: tuple  # while this stays the same, the axes need only new ranges
 
 
-def frame_of(plot: Layout, index: int, kept: list[Mark], log: bool, before: Frame | None) -> Frame:
-    panel = plot.panels[index]
-    marks = [*panel.marks, *kept]
-    log_ylim = panel.log_ylim if log else None
+def frame_of(plot: Layout, panel: Panel, log: bool, before: Frame | None) -> Frame:
+    marks, log_ylim = panel.marks, panel.log_ylim if log else None
     log = panel.log or log_ylim is not None
     bars = [mark.scale for mark in marks if mark.scale]
     old_y = before.y if before and before.y.label == panel.ylabel else None
@@ -44,7 +42,7 @@ def frame_of(plot: Layout, index: int, kept: list[Mark], log: bool, before: Fram
     xticks, yticks = ({}, {}) if panel.bare else (panel.xticks, panel.yticks)
     x = Scale(panel.xlabel, *xs, panel.xlog, any(m.dated for m in marks), panel.xpercent, xticks)
     y = Scale(panel.ylabel, *ys, log, False, panel.percent, yticks)
-    legend = [(mark.label, mark.kind, str(mark.color)) for mark in panel.marks if mark.label]
+    legend = [(mark.label, mark.kind, str(mark.color)) for mark in marks if mark.label]
     shape = plot.stacked, plot.ratios, panel.equal, panel.bare
     return Frame(x, y, (x.label, x.log, y.label, y.log, panel.title, legend, bars, shape))
 
@@ -80,6 +78,7 @@ def text_width(words: str, size: float) -> float:
 
 def _legend(ax: Axes, panel: Panel, room: float) -> int:
     """Above the axes, where it cannot cover a curve. Returns the number of its rows."""
+    first = {mark.label: mark for mark in reversed(panel.marks)}
     labels = list(dict.fromkeys(mark.label for mark in panel.marks if mark.label))
     widths, n = [text_width(label, FONT_SIZE - 1) + HANDLE_WIDTH for label in labels], len(labels)
     while n > 1 and sum(max(widths[column::n]) for column in range(n)) > room:
@@ -87,8 +86,7 @@ def _legend(ax: Axes, panel: Panel, room: float) -> int:
     if not 0 < len(labels) <= MOST_ROWS * n:
         return 0
     labels = [label for column in range(n) for label in labels[column::n]]  # to be read by row
-    first = {mark.label: (mark.draw, color) for mark, color in reversed(coloured(panel.marks))}
-    samples = [draw(ax, color=color) for draw, color in (first[label] for label in labels)]
+    samples = [first[label].draw(ax, color=first[label].color) for label in labels]
     ax.legend(samples, map(literal, labels), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=n)
     for sample in samples:
         sample.remove()

@@ -1,7 +1,7 @@
 """What a panel can hold. Positions are numbers or dates; a Series brings its own x values."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 from typing import Any
@@ -33,10 +33,13 @@ class Mark:
     dated: bool = False
     scale: tuple[str, float, float, bool] | None = None  # a heat map's label, low, high and log
 
+    def faint(self) -> "Mark":
+        return replace(self, label="", draw=partial(self.draw, alpha=0.35, lw=1.8, zorder=1.2))
+
 
 def adding(artist: Callable[..., Artist], *args: Any, **look: Any) -> Callable[..., Artist]:
     """A `draw` that spares the work which `ax.plot` and its kin spend on arguments and limits."""
-    return lambda ax, color: ax.add_artist(artist(*args, color=color, **look))
+    return lambda ax, **more: ax.add_artist(artist(*args, **look | more))
 
 
 def line(
@@ -147,11 +150,11 @@ def curves(table: pd.DataFrame, **options: Any) -> list[Mark]:
     return [line(table[c], label=labels[c], color=COLORS.get(c), **options) for c in table]
 
 
-def coloured(marks: Sequence[Mark]) -> list[tuple[Mark, Any]]:
-    """Each mark with its own colour, or else with the next one that is free."""
+def coloured(marks: Sequence[Mark]) -> list[Mark]:
+    """Those without a colour get the next one that is free."""
     taken = {mark.color for mark in marks if isinstance(mark.color, str)}
     free = cycle([color for color in CYCLE if color not in taken] or CYCLE)
-    return [(mark, next(free) if mark.color is None else mark.color) for mark in marks]
+    return [replace(mark, color=next(free)) if mark.color is None else mark for mark in marks]
 
 
 def shades(low: float, high: float, log: bool) -> ScalarMappable:

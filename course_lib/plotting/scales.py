@@ -28,13 +28,14 @@ class Scale:
     percent: bool = False
     named_ticks: dict[float, str] | None = None
 
-    def apply_to(self, axis: Any) -> None:
-        """The ticks are fixed here, or matplotlib would seek them many times in each drawing."""
+    def apply_to(self, axis: Any) -> int:
+        """Returns the longest label's length. Ticks are fixed, or each drawing seeks them often."""
         axis.set_view_interval(self.low, self.high, ignore=True)
         ticks = self._ticks(axis) if self.named_ticks is None else self.named_ticks
         ticks = {at: label for at, label in ticks.items() if self.low <= at <= self.high}
         axis.set_ticks([*ticks], [*map(literal, ticks.values())])
         axis.set_ticks([], minor=True)
+        return max(map(len, ticks.values()), default=0)
 
     def _ticks(self, axis: Any) -> dict[float, str]:
         most = max(4, 3 * axis.get_tick_space() // 4)

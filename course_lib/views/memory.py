@@ -12,6 +12,7 @@ from course_lib.views.compartments import doubling, peak, percent, time_panel
 from course_lib.widgets import Explorer, choice, slider
 
 TAU_I, TAU_R = 7, 18  # the slides' delays
+K_AXIS = "k: days since infection"
 
 
 def renewal_plot(r0: float, first: int, length: int) -> Plot:
@@ -23,7 +24,7 @@ def renewal_plot(r0: float, first: int, length: int) -> Plot:
     top = 0.04 if new.max() < 0.04 else None  # a steady axis shows that a wave gets lower
     return Plot(
         [
-            Panel(weights, "k: days since infection", "weight", xlim=(0, 20), ylim=(0, None)),
+            Panel(weights, K_AXIS, "weight", xlim=(0, 20), ylim=(0, None)),
             Panel(wave, "time (days)", "new infections per day", ylim=(0, top), percent=True),
         ],
         alt="The generation weights, and the wave that the renewal equation makes of them.",
@@ -114,6 +115,7 @@ def age_plot(day: int, r0: float) -> Plot:
     ages = np.arange(TAU_R)
     cohorts = run["new"].reindex(day - ages, fill_value=0).to_numpy()
     shares = cohorts / cohorts.sum()
+    top = max(0.2, np.ceil(10 * shares.max()) / 10)
     history = [
         bars(run["new"], width=1, color="#cccccc", label="all days"),
         bars(day - ages, cohorts, width=1, color=SKY, label="active"),
@@ -126,13 +128,7 @@ def age_plot(day: int, r0: float) -> Plot:
     return Plot(
         [
             Panel(history, "time (days)", "new infections per day", xlim=(0, 120), percent=True),
-            Panel(
-                structure,
-                "k: days since infection",
-                "share of the active",
-                ylim=(0, max(0.2, np.ceil(10 * shares.max()) / 10)),
-                percent=True,
-            ),
+            Panel(structure, K_AXIS, "share of the active", ylim=(0, top), percent=True),
         ],
         alt="The history of new infections, and the active infections of one day by their age.",
         readout={

@@ -126,18 +126,12 @@ def ensemble_plot(runs: Sequence[Epidemic], r0: float, days: int = 120) -> Plot:
         bars(edges[:-1] + 0.02, runs_in, width=0.036, color=COLORS["I"]),
         segments([((z, 0), (z, runs_in.max()))], color=BLACK, label="macroscopic z"),
     ]
+    top = runs_in.max() + 3
     curves.append(hline(z, color=BLACK, style="-"))
     return Plot(
         [
             Panel(curves, "time (days)", "infected so far", ylim=(-0.01, 1), percent=True),
-            Panel(
-                endings,
-                "final size",
-                "runs",
-                xlim=(0, 1),
-                ylim=(0, runs_in.max() + 3),
-                xpercent=True,
-            ),
+            Panel(endings, "final size", "runs", xlim=(0, 1), ylim=(0, top), xpercent=True),
         ],
         alt=f"{len(runs)} runs of the same town as a band, and a histogram of their final sizes.",
         readout=readout,

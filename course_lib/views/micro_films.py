@@ -39,19 +39,11 @@ def story_plot() -> Plot:
         "frame 4: their latent period ends",
         "frame 5: new infections\nin two groups",
     ]
-    panels = [
-        Panel(
-            [*crowd_marks(film, k, where, 8, legend=k == 0), text(18.8, 2.4, caption, va="center")],
-            xlim=(-0.5, 31),
-            ylim=(-0.1, 4.9),
-            equal=True,
-            bare=True,
-        )
-        for k, (where, caption) in enumerate(zip(film.scene.positions, captions, strict=True))
-    ]
-    alt = (
-        "Five frames in which an infection passes from the middle one of three groups to the left."
-    )
+    panels = []
+    for k, (where, caption) in enumerate(zip(film.scene.positions, captions, strict=True)):
+        marks = [*crowd_marks(film, k, where, 8, k == 0), text(18.8, 2.4, caption, va="center")]
+        panels.append(Panel(marks, xlim=(-0.5, 31), ylim=(-0.1, 4.9), equal=True, bare=True))
+    alt = "Five frames in which an infection passes from the middle of three groups to the left."
     return Plot(panels, alt, height=620, stacked=True)
 
 

@@ -32,11 +32,11 @@ def waves(infectious: pd.Series) -> int:
 def seasons_plot(mean: float, amplitude: float, month: int) -> Plot:
     run = seasonal_run(mean, amplitude, month)
     years = (run.index + _arrival(month)) / YEAR
-    xticks = {n / 2: "July" if n % 2 else f"Jan\nyear {n // 2 + 1}" for n in range(2 * YEARS + 1)}
     # Show the years in which something happens, and two at least.
-    shown = np.ceil(2 * years[run["I"] > run["I"].max() / 50].max()) / 2
-    xlim = (0, min(max(shown, 2), YEARS))
-    xticks = {year: label for year, label in xticks.items() if year <= xlim[1]}
+    halves = int(np.clip(np.ceil(2 * years[run["I"] > run["I"].max() / 50].max()), 4, 2 * YEARS))
+    xticks = {n / 2: "July" if n % 2 else f"Jan\nyear {n // 2 + 1}" for n in range(halves + 1)}
+    axes: dict = {"xlim": (0, halves / 2), "ylim": (0, None), "xticks": xticks}
+    above: dict = axes | {"xticks": dict.fromkeys(xticks, ""), "log_ylim": (1e-10, 1)}
     infectious = [line(years, run["I"], color=COLORS["I"], label="I: infectious")]
     numbers = [
         hline(1),
@@ -45,17 +45,8 @@ def seasons_plot(mean: float, amplitude: float, month: int) -> Plot:
     ]
     return Plot(
         [
-            Panel(
-                infectious,
-                "",
-                "share of people",
-                percent=True,
-                ylim=(0, None),
-                log_ylim=(1e-10, 1),
-                xlim=xlim,
-                xticks=dict.fromkeys(xticks, ""),
-            ),
-            Panel(numbers, "", "R₀ and R_{eff}", xlim=xlim, xticks=xticks, ylim=(0, None)),
+            Panel(infectious, "", "share of people", percent=True, **above),
+            Panel(numbers, "", "R₀ and R_{eff}", **axes),
         ],
         alt="The infectious share, R₀(t) and the effective reproduction number by month.",
         readout={

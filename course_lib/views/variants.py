@@ -6,7 +6,7 @@ import pandas as pd
 from course_lib import steps, two_strains
 from course_lib.plotting.marks import hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
-from course_lib.plotting.style import BLACK, BLUE, GREEN, GREY, PURPLE, RED
+from course_lib.plotting.style import BLACK, BLUE, GREEN, PURPLE, RED
 from course_lib.views.compartments import percent
 from course_lib.widgets import Explorer, slider
 
@@ -61,7 +61,7 @@ def kinds_plot(cut: float, immune: float) -> Plot:
         "g = 0.5": ({"generation": 0.5}, PURPLE, "--"),
         "η = 0.23": ({"escape": 3 / 13}, GREEN, ":"),
     }
-    change = vline(CHANGE_DAY, color=GREY, style=":")
+    change = vline(CHANGE_DAY)
     shares, totals, readout = [change], [change], {}
     for name, (kind, color, style) in kinds.items():
         run = two_strains(contacts, GAMMA, **kind, i0=1e-9, recovered=immune / 100, days=100)
@@ -91,8 +91,8 @@ def vaccine_plot(r0: float, efficacy: float, coverage: float) -> Plot:
         return v * (1 - VE) / (1 - v * VE)
 
     VE, chosen, v = efficacy / 100, coverage / 100, np.linspace(0, 1, 201)
-    here, needed = vline(chosen, color=GREY, style=":"), (1 - 1 / r0) / VE
-    spread = [line(v, r0 * (1 - VE * v), color=BLACK), hline(1, color=GREY, style="--"), here]
+    here, needed = vline(chosen), (1 - 1 / r0) / VE
+    spread = [line(v, r0 * (1 - VE * v), color=BLACK), hline(1), here]
     cases = [line(v, among_cases(v), color=RED), here]
     return Plot(
         [

@@ -31,6 +31,7 @@ from course_lib.checks.comparing import CLOSE
 from course_lib.checks.tasks import Work
 from course_lib.estimate.backtest import last_week
 from course_lib.estimate.mobility import season_terms
+from course_lib.models.cohort_stages import Stages, longer_than, padded
 
 SIDES = np.array([0, -1, 1])
 WORK = [n for sheet in sheets() for n, task in tasks_of(sheet).items() if isinstance(task, Work)]
@@ -100,6 +101,14 @@ def with_a_known_rate():
     traced, rate = np.random.default_rng(3).gamma(2, 3.5, 40), sheet_03._growth_of_new_cases().rate
     times = np.random.default_rng(1).choice(traced, (4000, 40))
     return np.percentile(1 / np.exp(-rate * times).mean(axis=1), [2.5, 97.5])
+
+
+def first_tested_at_once(every, sensitivity):
+    stages = Stages()
+    stay = 0.99 * padded(longer_than(np.convolve(stages.presymptomatic, stages.until_healed)), 20)
+    stay += 0.01 * padded(longer_than(stages.presymptomatic), 20)
+    missed = (1 - sensitivity) ** np.ceil(np.arange(1, 21) / every)
+    return np.append(0, np.convolve(stages.latent, stay * missed))[:21]
 
 
 def prevalence(positive, tested, heeded=(1, 1, 1), z=1.96):
@@ -244,7 +253,7 @@ EXAMPLES = {
         "right": lambda every, sensitivity, rng: sampled(
             sheet_11._screened(every, sensitivity), rng
         ),
-        "at random": lambda every, chance, _: sheet_11._screened(1, chance),
+        "at random": lambda every, chance, _: first_tested_at_once(every, chance),
         "its own chance": lambda every, chance, _: (
             chance * sheet_11._screened(every, 1) + (1 - chance) * sheet_11._screened(every, 0)
         ),
