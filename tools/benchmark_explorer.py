@@ -55,7 +55,9 @@ with open("/proc/self/status") as status:
 def steps(lab: Lab, handle: Locator, area: Locator, count: int) -> list[float]:
     """Times of single steps: a few one way and then back, to stay within any slider's range."""
     handle.scroll_into_view_if_needed()
-    keys = ["ArrowRight", "ArrowLeft"][:: 1 if in_lower_half(handle) else -1]
+    is_film = area.locator(".film-play").count()  # whose neighbouring frames may be alike
+    keys = ["PageUp", "PageDown"] if is_film else ["ArrowRight", "ArrowLeft"]
+    keys = keys if in_lower_half(handle) else keys[::-1]
     times = []
     for step in range(count + 2):
         times.append(lab.time_step(handle, area, keys[step // 2 % 2]))

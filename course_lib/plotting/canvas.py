@@ -1,4 +1,4 @@
-"""Turns a Plot into pixels. Axes and legends are drawn once and cached; marks are drawn on top."""
+"""Turns a Plot into pixels in three layers, each kept while it can be: legends, axes, marks."""
 
 import base64
 import html
@@ -14,7 +14,6 @@ from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from course_lib.plotting.frame import STYLE, Frame, build, frame_of, text_width
@@ -24,8 +23,6 @@ from course_lib.plotting.style import BLACK, PIXEL_RATIO, WIDTH, literal, plain
 
 CAPTION_SIZE, CAPTION_LINE = 10, 19  # points; pixels
 TALLEST_FIGURE = 480  # pixels, which leaves a projector room for the controls
-# The margin on the right holds a last tick's label, which may appear after the layout.
-LAYOUT = ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.06, wspace=0.04, rect=(0, 0, 0.98, 1))
 
 
 class Canvas:
@@ -87,10 +84,14 @@ class Canvas:
             for ax, frame in pairs:
                 frame.x.apply_to(ax.xaxis)
             room = [frame.y.apply_to(ax.yaxis) for ax, frame in pairs]
-            # The layout doubles the time of a drawing, so it waits until labels need more room.
-            self.figure.set_layout_engine(LAYOUT if any(room > self._room) else "none")
-            self._room = np.maximum(room, self._room)
-            self._agg.draw()
+            if any(room > self._room):  # the layout is slow, so it waits until labels need it
+                self._room = np.maximum(room, self._room)
+                self._agg.draw()
+                self._paper = self._agg.copy_from_bbox(self.figure.bbox)
+            self._agg.restore_region(self._paper)
+            for ax, _ in pairs:
+                for part in (ax.xaxis, ax.yaxis, *ax.spines.values()):
+                    ax.draw_artist(part)
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
         self.frames = frames
         self.full_redraws += 1

@@ -43,14 +43,15 @@ def frame_of(plot: Layout, panel: Panel, log: bool, before: Frame | None) -> Fra
     x = Scale(panel.xlabel, *xs, panel.xlog, any(m.dated for m in marks), panel.xpercent, xticks)
     y = Scale(panel.ylabel, *ys, log, False, panel.percent, yticks)
     legend = [(mark.label, mark.kind, str(mark.color)) for mark in marks if mark.label]
-    shape = plot.stacked, plot.ratios, panel.equal, panel.bare
+    shape = plot.stacked, plot.ratios, panel.bare, panel.equal and (xs, ys)
     return Frame(x, y, (x.label, x.log, y.label, y.log, panel.title, legend, bars, shape))
 
 
 def build(figure: Figure, plot: Layout, frames: list[Frame]) -> None:
     """Each panel's axes, with their labels, legend and colour bar."""
     figure.clear()
-    figure.set_layout_engine("constrained")  # colour bars ask for it when they are made
+    # The margin on the right holds a last tick's label, which may appear after the layout.
+    figure.set_layout_engine("constrained", h_pad=0.06, w_pad=0.08, rect=(0, 0, 0.98, 1))
     shares = plot.ratios or [1] * len(frames)
     heights, widths = (shares, [1]) if plot.stacked else ([1], shares)
     figure.subplots(len(heights), len(widths), height_ratios=heights, width_ratios=widths)
@@ -60,7 +61,10 @@ def build(figure: Figure, plot: Layout, frames: list[Frame]) -> None:
     for ax, panel, (x, y, _), own in zip(figure.axes, plot.panels, frames, rows, strict=True):
         ax.set(xlabel=literal(x.label), xscale="log" if x.log else "linear", autoscale_on=False)
         ax.set(ylabel=literal(y.label), yscale="log" if y.log else "linear")
-        ax.set(aspect="equal" if panel.equal else "auto", frame_on=not panel.bare)
+        ax.set_aspect("equal" if panel.equal else "auto")
+        ax.spines[["left", "bottom"]].set_visible(not panel.bare)
+        for part in (ax.xaxis, ax.yaxis, *ax.spines.values()):
+            part.set_animated(True)  # left for the canvas to draw
         pad = 6 + LEGEND_ROW * (own if plot.stacked else max(rows))
         ax.set_title(literal(panel.title), y=1, pad=pad)
         for label, low, high, log in {mark.scale for mark in panel.marks if mark.scale}:

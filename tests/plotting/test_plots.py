@@ -87,6 +87,17 @@ def test_longer_numbers_get_room_when_an_axis_grows():
         assert box.x0 >= 0 and box.x1 <= canvas.figure.bbox.width
 
 
+def test_a_new_range_leaves_nothing_of_the_old_ticks():
+    first, second = (Plot(Panel([line([0, top], label="a")], "x", "y"), "") for top in (0.9, 9.9))
+    canvas = Canvas(200)
+    canvas.draw(first)
+    before = canvas.jpeg()
+    canvas.draw(second)
+    assert canvas.jpeg() != before
+    canvas.draw(first)
+    assert canvas.jpeg() == before and canvas.full_redraws == 3
+
+
 def test_the_notebooks_own_style_neither_matters_nor_changes():
     plot = Plot(Panel([line([1, 2], label="a")], "x", "y"), "a line", {"n": "1"})
     usual = plot._repr_mimebundle_()
