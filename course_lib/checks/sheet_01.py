@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from course_lib import data
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped
 from course_lib.estimate.growth import log_linear
 from course_lib.models.closed_forms import logistic
 
@@ -54,9 +54,7 @@ def _keeps_its_promise(interval: Any) -> str | None:
         _fortnight(rate, i % 7) * random.lognormal(0, 0.05 if i % 2 else 0.2, 14)
         for i, rate in enumerate(rates)
     ]
-    ends = np.array([returned(interval, new) for new in trials], dtype=float)
-    if ends.shape != (len(trials), 2) or not (ends[:, 0] < ends[:, 1]).all():
-        return "Return two numbers: the lower end, then the upper end."
+    ends = shaped([returned(interval, new) for new in trials], 600, 2, rising=True)
     hits = np.mean((ends[:, 0] <= rates) & (rates <= ends[:, 1]))
     if hits < 0.925:
         return (
@@ -157,7 +155,7 @@ TASKS: dict[str, Task] = {
     ),
     "01.7": Work(
         _keeps_its_promise,
-        "Pass a function that turns 14 daily counts into the two ends of an interval.",
+        "Pass a function of 14 daily counts that returns the lower end, then the upper.",
     ),
     "01.8": Value(
         _day_of_the_turn,

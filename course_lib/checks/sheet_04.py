@@ -9,7 +9,7 @@ import pandas as pd
 
 from course_lib import data
 from course_lib.checks.comparing import numbers
-from course_lib.checks.tasks import Function, Task, Value, Work, returned
+from course_lib.checks.tasks import Function, Task, Value, Work, returned, shaped
 from course_lib.models.closed_forms import herd_immunity
 from course_lib.models.compartments import seir
 from course_lib.models.ode import solve
@@ -59,7 +59,6 @@ def _seirs(
     return solve(slopes, beta, dict(zip("SEIR", start, strict=True)), days)
 
 
-SHAPE = "Return a row for each of the days 0 to `days`, with the columns S, E, I and R."
 LOST = "Your fractions do not add up to 1. Every flow leaves one compartment and enters another."
 WANING = "Without infection, R should flow back to S at the rate omega, beginning from `start`."
 NOT_SEIR = "With omega = 0 it should be the SEIR model. Are the flows right, and the steps short?"
@@ -74,9 +73,7 @@ RUNS: dict[str, tuple] = {
 def _is_seirs(model: Any) -> str | None:
     for hint, given in RUNS.items():
         right = _seirs(*given)
-        run = numbers(returned(model, *given), right)
-        if run is None or run.shape != right.shape:
-            return SHAPE
+        run = shaped(numbers(returned(model, *given), right), *right.shape)
         if not np.allclose(run.sum(axis=1), 1, atol=1e-4):
             return LOST
         if not np.allclose(run, right, rtol=0, atol=0.01):
@@ -159,7 +156,9 @@ TASKS: dict[str, Task] = {
         },
         rtol=0.02,
     ),
-    "04.6": Work(_is_seirs, SHAPE),
+    "04.6": Work(
+        _is_seirs, "Return a row for each of the days 0 to `days`, with the columns S, E, I and R."
+    ),
     "04.7": Function(
         _equilibrium,
         [(0.5, 0.2, 0.3, 0.01), (0.9, 0.25, 0.1, 0.05), (0.1, 0.2, 0.5, 0.02)],

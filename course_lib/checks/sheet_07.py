@@ -24,7 +24,6 @@ WRONG_MEANS = (
     "The count among the known positive is off on average.",
     "The third count is off on average. Count the known negative who test positive.",
 )
-THREE_COUNTS = "Return three counts: survey, known positive, known negative."
 NOT_95 = "The width is not that of a 95 % interval, which leaves out 2.5 % at each end."
 TWO_ENDS = "Give (low, high) as fractions, from your function and the study's two triples."
 
@@ -49,7 +48,7 @@ def _play(p: float, a: float, b: float, tested: Any, rng: np.random.Generator) -
 def _examine_play(play: Any) -> str | None:
     for p, a, b, tested in (0.2, 0.7, 0.9, (900, 200, 300)), (0.03, 0.9, 0.96, (500, 150, 400)):
         seeds = map(np.random.default_rng, range(300))
-        counts = shaped([returned(play, p, a, b, tested, r) for r in seeds], (300, 3), THREE_COUNTS)
+        counts = shaped([returned(play, p, a, b, tested, rng) for rng in seeds], 300, 3)
         rates = np.array([a * p + (1 - b) * (1 - p), a, 1 - b])
         spread = np.sqrt(rates * (1 - rates) * tested)
         off = abs(counts.mean(axis=0) - rates * tested) / (spread / math.sqrt(300))
@@ -160,7 +159,7 @@ TASKS: dict[str, Task] = {
         },
         rtol=0.015,
     ),
-    "07.6": Work(_examine_play, THREE_COUNTS),
+    "07.6": Work(_examine_play, "Return three counts: survey, known positive, known negative."),
     "07.7": Work(_examine_interval, "Return two fractions, (low, high)."),
     "07.8": Work(_examine_santa_clara, TWO_ENDS, lambda: _interval(*SANTA_CLARA)),
     "07.9": Value(

@@ -13,8 +13,6 @@ from course_lib.models.isolation import generation_weights, silrd
 from course_lib.models.renewal import growth_from_r0, r0_from_growth
 from course_lib.models.schedules import steps
 
-DAYS = "Return 41 counts, for days 0 to 40."
-
 
 def _last_r0(total: np.ndarray, t_d: int, population: float, back: int = 1) -> float:
     active = total[-1 - back] - total[-1 - back - t_d]
@@ -58,7 +56,7 @@ def _reports(r0: float, rng: np.random.Generator, kappa: float = 25) -> np.ndarr
 
 def _examine_reports(reports: Callable) -> str | None:
     rng, mean = np.random.default_rng(9), _mean_cases(1.4)
-    counts = shaped([returned(reports, 1.4, child) for child in rng.spawn(100)], (100, 41), DAYS)
+    counts = shaped([returned(reports, 1.4, child) for child in rng.spawn(100)], 100, 41)
     if not np.allclose(counts.mean(axis=0), mean, rtol=0.12, atol=1):
         return "On average the counts must be the model's new cases, for the R₀ that is passed."
     z = ((counts - mean) / np.sqrt(mean + mean**2 / 25).clip(1))[:, 20:]
@@ -162,7 +160,9 @@ TASKS: dict[str, Task] = {
         rtol=0,
         atol=0.005,
     ),
-    "09.6": Work(_examine_reports, "Pass a function of r0 and rng that returns 41 daily counts."),
+    "09.6": Work(
+        _examine_reports, "Pass a function of r0 and rng that returns 41 counts, for days 0 to 40."
+    ),
     "09.7": Value(
         _coverage_of_totals,
         "Draw new reports for each run, and count how often low ≤ R₀ ≤ high.",

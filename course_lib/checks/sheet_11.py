@@ -60,7 +60,7 @@ def _screened(every: int, sensitivity: float) -> np.ndarray:
 
 
 def _compare_kernels(answer: np.ndarray, w: np.ndarray, hint: str) -> str | None:
-    answer = shaped(answer, (21,), "Return 21 shares, for k = 0 to 20.")
+    answer = shaped(answer, 21)
     if np.allclose(answer, w, atol=0.012):  # five standard errors
         return None
     if np.allclose(answer[:-1], w[1:], atol=0.012):

@@ -86,8 +86,7 @@ def _must_heed_the_trips(method: Any) -> None:
 
 
 def _finds_the_effect(estimate: Any) -> str | None:
-    form = "Return one number for a year. Drop the days that the lag leaves empty."
-    slopes = shaped([returned(estimate, year) for year in _studies()], EFFECTS.shape, form)
+    slopes = shaped([returned(estimate, year) for year in _studies()], len(EFFECTS))
     _must_heed_the_trips(estimate)
     bias, miss = np.median(slopes - EFFECTS), np.median(np.abs(slopes - EFFECTS))
     if bias > 0.18:
@@ -100,18 +99,17 @@ def _finds_the_effect(estimate: Any) -> str | None:
 
 
 def _covers(interval: Any) -> str | None:
-    ends = np.array([returned(interval, year) for year in _studies()], float).squeeze()
-    if ends.shape != (len(EFFECTS), 2) or not (ends[:, 0] < ends[:, 1]).all():
-        return "Return two numbers for a year: the lower end, then the upper."
+    ends = [returned(interval, year) for year in _studies()]
+    low, high = shaped(ends, len(EFFECTS), 2, rising=True).T
     _must_heed_the_trips(interval)
-    held = np.sum((ends[:, 0] <= EFFECTS) & (ends[:, 1] >= EFFECTS))
+    held = np.sum((low <= EFFECTS) & (high >= EFFECTS))
     needed = np.median([_needed_width(year) for year in _studies()])
     if held < 30:
         return (
             f"It holds the truth in {held} of {len(EFFECTS)} years. Centre it on your estimate, "
             "and allow for residuals that linger for weeks."
         )
-    if np.median(np.ptp(ends, axis=1)) > 1.4 * needed:
+    if np.median(high - low) > 1.4 * needed:
         return (
             "It is wider than it need be. Control for the season, and compute the residuals with "
             "the real trips, not with fitted ones."
@@ -169,10 +167,10 @@ TASKS: dict[str, Task] = {
         },
     ),
     "14.6": Work(
-        _finds_the_effect, "Pass a function that takes a year's table and returns the slope."
+        _finds_the_effect, "Return one number for a year. Drop the days that the lag leaves empty."
     ),
     "14.7": Work(
         _covers,
-        "Pass a function that takes a year's table and returns the two ends of the interval.",
+        "Return two numbers for a year: the lower end, then the upper.",
     ),
 }

@@ -13,13 +13,11 @@ from course_lib.models.metapopulation import metapopulation
 
 STATES = ("Thüringen", "Rheinland-Pfalz", "Hessen", "Sachsen-Anhalt", "Brandenburg")
 RUNS = 5000
-THREE = "Return three numbers: the mean error, and the lower and upper end of its interval."
 
 
 def examine_first_trips(answer: Any) -> str | None:
-    form = "Return one day for each run, and go on until every run has had its trip."
     for r, f in [(0.3, 0.001), (0.1, 0.05)]:
-        days = shaped(returned(answer, r, f, RUNS), (RUNS,), form)
+        days = shaped(returned(answer, r, f, RUNS), RUNS)
         if days.std() < 0.1:
             return "All your runs are alike. Draw each one's day at random."
         # Kolmogorov's distance: 0.04 for chance (once in a million), the rest for 0.1 days.
@@ -98,7 +96,7 @@ def timing_case() -> tuple[tuple, np.ndarray]:
 
 def examine_timing_error(answer: Any) -> str | None:
     given, late = timing_case()
-    result = triple(returned(answer, *given), THREE)
+    result = triple(returned(answer, *given))
     mean, low, high = interval(abs(late).mean(axis=1))
     if abs(result[0] - mean) > 0.05:
         return "Your mean is off. Average the absolute differences, so that none can cancel."
@@ -132,7 +130,8 @@ TASKS: dict[str, Task] = {
         },
     ),
     "15.3": Work(
-        examine_first_trips, "Write a function of (r, f, runs) that returns an array of days."
+        examine_first_trips,
+        "Return one day for each run, and go on until every run has had its trip.",
     ),
     "15.4": Function(
         fit_gravity,
@@ -181,5 +180,8 @@ TASKS: dict[str, Task] = {
         atol=0.1,
         draw=lambda random: (*(given := some_state(random))[:2], random.choice(given[1].index)),
     ),
-    "15.7": Work(examine_timing_error, "Write a function that returns (mean, low, high)."),
+    "15.7": Work(
+        examine_timing_error,
+        "Return three numbers: the mean error, and the lower and upper end of its interval.",
+    ),
 }

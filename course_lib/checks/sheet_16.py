@@ -24,8 +24,7 @@ def trial(seed: int = TRIAL) -> tuple[pd.DataFrame, float]:
 
 
 def examine_estimator(answer: Any) -> str | None:
-    form = "Return one finite number: the effect on the natural log of the cases."
-    estimates = shaped([returned(answer, trial(seed)[0]) for seed in SEEDS], (len(SEEDS),), form)
+    estimates = shaped([returned(answer, trial(seed)[0]) for seed in SEEDS], len(SEEDS))
     errors = estimates - [trial(seed)[1] for seed in SEEDS]
     if abs(errors.mean()) > 0.06:
         return (
@@ -51,7 +50,7 @@ def examine_estimator(answer: Any) -> str | None:
 
 
 def examine_result(answer: Any) -> str | None:
-    estimate, low, high = triple(answer, TRIPLE)
+    estimate, low, high = triple(answer)
     if abs(estimate - trial()[1]) > 4 * SAMPLING_ERROR:
         return "Your estimate is further from the truth than chance allows. Use your function of b."
     if min(estimate - low, high - estimate) < 1.3 * SAMPLING_ERROR:
@@ -82,7 +81,7 @@ def placebo_interval(outcomes: pd.DataFrame, treated: int, start: Any, tail: flo
 
 def examine_placebo_interval(answer: Any) -> str | None:
     for given in map(skewed_units, (1, 2)):
-        values = triple(returned(answer, *given), TRIPLE)
+        values = triple(returned(answer, *given))
         # Rules for a quantile differ by a rank or so.
         wide, narrow = (placebo_interval(*given, tail) for tail in (0.035, 0.065))
         if abs(values[0] - wide[0]) > 0.01:
@@ -120,9 +119,11 @@ TASKS: dict[str, Task] = {
         },
         atol=0.004,
     ),
-    "16.3": Work(examine_estimator, "Write a function of the panel that returns one number."),
+    "16.3": Work(
+        examine_estimator, "Return one finite number: the effect on the natural log of the cases."
+    ),
     "16.4": Work(
         examine_result, TRIPLE, lambda: trial()[1] + SAMPLING_ERROR * np.array([0, -2, 2])
     ),
-    "16.5": Work(examine_placebo_interval, "Write a function that returns (estimate, low, high)."),
+    "16.5": Work(examine_placebo_interval, TRIPLE),
 }

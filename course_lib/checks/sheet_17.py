@@ -31,12 +31,8 @@ def adjusted(table: pd.DataFrame) -> np.ndarray:
 
 
 def examine_adjusted(answer: Any) -> str | None:
-    form = (
-        "Return three finite numbers: the effectiveness, and the lower and the upper end of its "
-        "interval. A higher risk ratio is a lower effectiveness."
-    )
     for table in hospitals():
-        result, right = triple(returned(answer, table), form), adjusted(table)
+        result, right = triple(returned(answer, table)), adjusted(table)
         if abs(result[0] - adjusted(table.assign(age="all"))[0]) < 0.01:
             return "That is the pooled effectiveness. Compare within each age group."
         if abs(result[0] - right[0]) > 0.015:
@@ -56,7 +52,7 @@ def sequence(p: np.ndarray, n: int, size: int, seed: Any = None) -> np.ndarray:
 def examine_sequence(answer: Any) -> str | None:
     p = np.linspace(0.05, 0.7, 4000)
     for n, size in [(600, 6), (200, 2)]:
-        new = shaped(returned(answer, p, n, size), p.shape, "Return one count for each day of p.")
+        new = shaped(returned(answer, p, n, size), len(p))
         z = (new - n * p) / np.sqrt(size * n * p * (1 - p))
         if abs(z.mean()) > 0.1:  # six standard errors, as in the next test
             return "On average, a day's count should be n times its share."
@@ -93,11 +89,10 @@ def half_day(new: np.ndarray, old: np.ndarray) -> np.ndarray:
 
 
 def examine_half_day(answer: Any) -> str | None:
-    form = "Return three numbers: the day, and the lower and upper end of its interval."
     widths = []
     # With these seeds a bootstrap of the days is no narrower than the formula, so 90 % stands out.
     for given in (counts(5), counts(4, 45, 4), counts(6, 42, 16)):
-        result, right = triple(returned(answer, *given), form), half_day(*given)
+        result, right = triple(returned(answer, *given)), half_day(*given)
         if abs(result[0] - right[0]) > 0.15:
             return (
                 "Your day is off. Where are the log-odds b + s t zero? Count from day 0, and do "
@@ -135,10 +130,12 @@ TASKS: dict[str, Task] = {
         rtol=0.002,
     ),
     "17.3": Work(
-        examine_adjusted, "Write a function of the table that returns (effectiveness, low, high)."
+        examine_adjusted,
+        "Return three finite numbers: the effectiveness, and the lower and the upper end of its "
+        "interval. A higher risk ratio is a lower effectiveness.",
     ),
     "17.4": Work(
-        examine_sequence, "Write a function of (p, n, size) that returns an array of counts."
+        examine_sequence, "Write a function of (p, n, size) that returns a count for each day."
     ),
     "17.5": Function(
         fit_logit,
@@ -153,5 +150,8 @@ TASKS: dict[str, Task] = {
         rtol=1e-3,
         draw=counts,
     ),
-    "17.6": Work(examine_half_day, "Write a function of (new, old) that returns (day, low, high)."),
+    "17.6": Work(
+        examine_half_day,
+        "Return three numbers: the day, and the lower and upper end of its interval.",
+    ),
 }

@@ -108,7 +108,7 @@ class Work:
         except (NotImplementedError, NotAttempted):
             raise NotAttempted from None
         except Wrong as wrong:
-            hint = str(wrong)
+            hint = str(wrong) or self.hint
         except (Exception, SystemExit) as error:
             return f"Trying your answer stopped with {type(error).__name__}: {error}. {self.hint}"
         if hint and self.exact and (given := numbers(answer)) is not None:
@@ -120,19 +120,20 @@ class Work:
 Task = Value | Function | Choice | Work
 
 
-def shaped(answer: Any, shape: tuple[int, ...], hint: str) -> np.ndarray:
-    """The answer as finite numbers of this shape. Anything else earns `hint`."""
+def shaped(answer: Any, *shape: int, rising: bool = False) -> np.ndarray:
+    """The answer as finite numbers of this shape. Anything else earns the `Work`'s own hint."""
     values = numbers(answer)
     if values is None or values.shape != shape or not np.isfinite(values).all():
-        raise Wrong(hint)
+        raise Wrong
+    if rising and (np.diff(values) <= 0).any():
+        raise Wrong
     return values
 
 
-def triple(answer: Any, hint: str) -> np.ndarray:
+def triple(answer: Any) -> np.ndarray:
     """An estimate, and the lower and the upper end of its interval."""
-    estimate, low, high = values = shaped(answer, (3,), hint)
-    if not low < estimate < high:
-        raise Wrong(hint)
+    estimate, low, high = values = shaped(answer, 3)
+    shaped([low, estimate, high], 3, rising=True)
     return values
 
 

@@ -43,7 +43,7 @@ def frame_of(plot: Layout, panel: Panel, log: bool, before: Frame | None) -> Fra
     x = Scale(panel.xlabel, *xs, panel.xlog, any(m.dated for m in marks), panel.xpercent, xticks)
     y = Scale(panel.ylabel, *ys, log, False, panel.percent, yticks)
     legend = [(mark.label, mark.kind, str(mark.color)) for mark in marks if mark.label]
-    shape = plot.stacked, plot.ratios, panel.bare, panel.equal and (xs, ys)
+    shape = plot.stacked, plot.ratios, x.dated, panel.bare, panel.equal and (xs, ys)
     return Frame(x, y, (x.label, x.log, y.label, y.log, panel.title, legend, bars, shape))
 
 

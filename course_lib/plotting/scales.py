@@ -41,7 +41,7 @@ class Scale:
         most = max(4, 3 * axis.get_tick_space() // 4)
         if self.dated:
             ends = num2date([self.low, self.high])
-            days = AutoDateLocator(minticks=3, maxticks=8).tick_values(*ends)
+            days = np.unique(np.ceil(AutoDateLocator(minticks=3, maxticks=8).tick_values(*ends)))
             days = days[(self.low <= days) & (days <= self.high)]
             return _dates(days[:: math.ceil(len(days) / (most + 1)) or 1])
         if self.log:

@@ -180,7 +180,7 @@ EXAMPLES = {
     },
     "04.6": lambda: {
         "right": sheet_04._seirs,
-        sheet_04.SHAPE: lambda *given: sheet_04._seirs(*given)[1:],
+        "a row for each of the days": lambda *given: sheet_04._seirs(*given)[1:],
         sheet_04.LOST: lambda *given: sheet_04._seirs(*given) * [1, 1, 1, 0.9],
         sheet_04.WANING: lambda b, g, a, omega, *rest: sheet_04._seirs(b, g, a, 0, *rest),
         sheet_04.NOT_SEIR: lambda b, gamma, alpha, *rest: sheet_04._seirs(b, alpha, gamma, *rest),
@@ -346,3 +346,10 @@ def test_the_right_answer_passes_and_each_mistake_earns_its_own_hint(name):
 def test_a_rounded_interval_passes_or_is_told_to_give_more_digits(name, decimals):
     rounded = EXAMPLES[name]()["right"].round(decimals + (name == "07.8"))
     assert check(name, rounded).hint in ("", CLOSE)
+
+
+@pytest.mark.parametrize("name", ["01.7", "14.7", "15.7", "16.5", "17.3", "17.6"])
+def test_an_interval_upside_down_or_without_end_is_told_the_form(name):
+    right, form = EXAMPLES[name]()["right"], tasks_of(name[:2])[name].hint
+    assert check(name, lambda *given: np.array(right(*given))[::-1]).hint == form
+    assert check(name, lambda *given: [*right(*given)[:-1], np.inf]).hint == form

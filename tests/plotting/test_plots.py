@@ -41,6 +41,12 @@ def test_date_ticks_are_real_dates_and_not_too_many(days):
         assert f"{pd.Timestamp(value, unit='D'):%b}" in label
 
 
+def test_a_short_range_of_dates_names_each_day_once():
+    start = position("2020-12-31")
+    labels = ticks_of(Scale("", start, start + 2, False, dated=True)).values()
+    assert list(labels) == ["31 Dec\n2020", "1 Jan\n2021", "2 Jan"]
+
+
 @pytest.mark.parametrize("values", [[], [np.nan, np.nan], [0, 0], [-1, np.inf], [1e-320, 1e308]])
 @pytest.mark.parametrize("log", [False, True])
 def test_odd_data_still_gives_a_picture(values, log):
