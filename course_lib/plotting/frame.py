@@ -14,7 +14,7 @@ from course_lib.plotting.marks import shades
 from course_lib.plotting.scales import Scale, fit_range
 from course_lib.plotting.style import FONT_SIZE, WIDTH, literal, plain
 
-AXIS_WIDTH, HANDLE_WIDTH = 70, 50  # pixels: of a y axis' labels; of a legend entry without its text
+SPARE_WIDTH, HANDLE_WIDTH = 65, 50  # pixels: beside a legend; of an entry without its text
 LEGEND_ROW, MOST_ROWS = 15, 7  # points; a longer legend would leave the curves no room
 COMPACT = {"legend.borderpad": 0, "legend.columnspacing": 1.1, "legend.labelspacing": 0.35}
 COMPACT |= {"legend.borderaxespad": 0.3, "legend.handlelength": 1.7, "legend.handletextpad": 0.5}
@@ -56,7 +56,7 @@ def build(figure: Figure, plot: Layout, frames: list[Frame]) -> None:
     heights, widths = (shares, [1]) if plot.stacked else ([1], shares)
     figure.subplots(len(heights), len(widths), height_ratios=heights, width_ratios=widths)
     figure.align_ylabels()
-    rooms = [WIDTH * (1 if plot.stacked else share / sum(shares)) - AXIS_WIDTH for share in shares]
+    rooms = [WIDTH * (1 if plot.stacked else share / sum(shares)) - SPARE_WIDTH for share in shares]
     rows = list(map(_legend, figure.axes, plot.panels, rooms))
     for ax, panel, (x, y, _), own in zip(figure.axes, plot.panels, frames, rows, strict=True):
         ax.set(xlabel=literal(x.label), xscale="log" if x.log else "linear", autoscale_on=False)

@@ -98,7 +98,7 @@ class Projector:
             alt=f"{len(where)} people seen from above, beside the numbers in S, E, I and R.",
             readout={"time": clock} | dict(zip("SEIR", map(str, self.numbers[k]), strict=True)),
             height=380,
-            ratios=[7, 3],
+            ratios=[11, 4],
         )
 
 

@@ -5,7 +5,7 @@ function draw(pen, film, frame) {
   const here = new Uint16Array(film.people.buffer.slice(from, from + bytes));
   const infectious = [];
   const circle = (x, y, r) => (pen.moveTo(x + r, y), pen.arc(x, y, r, 0, 2 * Math.PI));
-  pen.lineWidth = 3;
+  const width = (pen.lineWidth = pen.canvas.width / 500);
   film.colors.forEach((color, status) => {
     const r = film.size / 2;
     pen.fillStyle = pen.strokeStyle = color;
@@ -27,7 +27,7 @@ function draw(pen, film, frame) {
   if (infectious.length <= film.mostCircles) infectious.forEach((p) => circle(...p, film.reach));
   pen.stroke();
   pen.fillStyle = "grey";
-  pen.fillRect(film.cursor[frame] - 2, film.top, 4, film.bottom - film.top);
+  pen.fillRect(film.cursor[frame] - width / 2, film.top, width, film.bottom - film.top);
 }
 
 function render({ model, el }) {
@@ -61,7 +61,7 @@ function render({ model, el }) {
     }
   }
   button.onclick = () => (run ? (report(), pause()) : play());
-  model.on("change:film", pause);
+  model.on("change:film", () => run && (report(), play()));
   model.on("change:frame", () => run && model.get("frame") !== run.frame && pause());
   return () => (pause(), cleanUp());
 }

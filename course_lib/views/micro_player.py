@@ -44,7 +44,7 @@ class Cinema(Explorer):
         self, projector: Callable[..., Projector], frames: int, first: int, **settings: Control
     ) -> None:
         self._projector, self._frames = projector, frames
-        self._loaded: Projector | None = None
+        self._loaded: tuple = ()
         position = Control(widgets.IntSlider(first, 0, frames - 1), "frame")
         position.view.add_class("explorer-wide")
         super().__init__(self._plot, frame=position, **settings)
@@ -55,15 +55,14 @@ class Cinema(Explorer):
         self._current = self._projector(**settings)
         return self._current(frame / (self._frames - 1))
 
-    def _show(self) -> None:
-        if self._loaded is not self._current:
-            self.image.film = self._for_the_browser(self._current)
-            self._loaded = self._current
-        super()._show()
+    def _draw(self) -> None:
+        if self._loaded != (wanted := (self._current, self.image.ratio)):
+            self.image.film, self._loaded = self._for_the_browser(self._current), wanted
+        super()._draw()
 
     def _for_the_browser(self, show: Projector) -> dict[str, Any]:
         """The picture without its people, and where they go on it, in pixels from the top left."""
-        canvas = Canvas(self.plot.height)
+        canvas = Canvas(self.plot.height, self.image.ratio)
         canvas.draw(show.backdrop())
         plan, curves = canvas.figure.axes
         height = canvas.figure.bbox.height

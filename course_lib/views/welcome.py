@@ -55,5 +55,5 @@ def course_map() -> Plot:
         {names[n]: (column, row) for n, (*_, column, row) in LECTURES.items()},
         [(names[needed], names[n], "") for n, (_, needed, *_) in LECTURES.items() if needed],
         {name: BLUE if n <= 8 else ORANGE if n <= 12 else GREEN for n, name in names.items()},
-        box_width=0.79,
+        box_width=0.77,
     )

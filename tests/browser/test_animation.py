@@ -41,6 +41,8 @@ def test_the_animation_plays_pauses_and_follows_its_time_slider(lab):
 
     play.click()
     lab.page.wait_for_function("e => +e.textContent > 220", arg=frame.element_handle())
+    area.locator(".noUi-handle").last.press("ArrowRight")  # another film, which plays on
+    lab.page.wait_for_function("e => +e.textContent > 330", arg=frame.element_handle())
     expect(area.locator("canvas")).to_be_visible()
     play.click()
     expect(area.locator("canvas")).to_have_count(0)

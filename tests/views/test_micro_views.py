@@ -102,3 +102,13 @@ def test_flow_is_density_times_speed():
 def test_a_scene_is_not_yet_a_film():
     with pytest.raises(ValueError, match="micro.simulate"):
         views.animate(micro.train(0.01))
+
+
+@pytest.mark.parametrize("ratio", [1, 1.25, 4])
+def test_nobody_jumps_when_the_film_starts(film, ratio):
+    explorer = views.animate(film, frames=5)
+    explorer.image.ratio = ratio
+    figure, sent = explorer.canvas.figure, explorer.image.film
+    x, y = figure.axes[0].transData.transform(film.scene.positions[0]).T
+    playing = np.frombuffer(sent["people"], "<u2").reshape(5, -1, 3)[0, :, :2] / sent["subpixels"]
+    np.testing.assert_allclose(playing, np.c_[x, figure.bbox.height - y], atol=0.1)
