@@ -120,14 +120,13 @@ def lockdown_plot(start: int, length: int, cut: float) -> Plot:
     beta = steps({0: BETA, start: BETA * (1 - cut), start + length: BETA})
     run, free = sir(beta, GAMMA, days=1500), _without_lockdown()
     shown: dict = {"xlim": (0, 400), "percent": True}
-    closed = span(start, start + length, label="lockdown")
     infectious = [
-        closed,
+        span(start, start + length, label="lockdown"),
         line(free["I"], color=GREY, style="--", label="without"),
         line(run["I"], color=COLORS["I"], label="I"),
     ]
     infected = [
-        closed,
+        span(start, start + length),
         hline(closed_forms.herd_immunity(BETA / GAMMA), label="herd immunity", style=":"),
         line(1 - free["S"], color=GREY, style="--"),
         line(1 - run["S"], color=BLACK, label="1 − S"),
