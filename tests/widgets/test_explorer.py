@@ -145,7 +145,7 @@ def test_groups_are_tabs_and_the_caption_lists_what_is_in_sight_or_moved():
     controls = {name: slider(name, "", 0, 9, 1, group=group) for name, group in groups.items()}
     explorer = Explorer(lambda **values: list(values.values()), **controls)
     (tabs,) = (row for row in explorer.widget.children if isinstance(row, ipywidgets.Tab))
-    assert tabs.titles == ("One", "Two")
+    assert [tabs.get_title(n) for n in range(len(tabs.children))] == ["One", "Two"]
     assert tabs.children[0].children == (controls["a"].view, controls["c"].view)
     explorer.set(e=5)
     assert explorer.caption() == ["a = 1", "c = 1", "d = 1", "e = 5"]
@@ -196,8 +196,10 @@ def test_running_a_cell_again_leaves_nothing_behind():
         return weakref.ref(explorer.canvas.figure)
 
     first_figure = run_cell()
-    widgets = len(ipywidgets.widgets.widget._instances)
+    module = ipywidgets.widgets.widget
+    alive = module._instances if hasattr(module, "_instances") else module.Widget.widgets  # 7.x
+    widgets = len(alive)
     run_cell()
     gc.collect()
     assert first_figure() is None
-    assert len(ipywidgets.widgets.widget._instances) == widgets
+    assert len(alive) == widgets
