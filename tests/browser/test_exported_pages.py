@@ -36,6 +36,7 @@ def test_every_exported_page_shows_its_figures_and_formulas_offline(browser, tmp
 
     page.goto((tmp_path / "index.html").as_uri())
     page.get_by_role("link", name="slides").nth(2).click()
+    page.wait_for_url(lambda url: ".slides.html" in url)  # until loaded: the script comes last
     assert "The SIR model" in page.locator("section:visible").inner_text()
     page.keyboard.press("ArrowRight")
     assert "One more compartment" in page.locator("section:visible").inner_text()
