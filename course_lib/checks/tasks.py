@@ -133,7 +133,8 @@ def shaped(answer: Any, *shape: int, rising: bool = False) -> np.ndarray:
 def triple(answer: Any) -> np.ndarray:
     """An estimate, and the lower and the upper end of its interval."""
     estimate, low, high = values = shaped(answer, 3)
-    shaped([low, estimate, high], 3, rising=True)
+    if not low < estimate < high:
+        raise Wrong
     return values
 
 

@@ -94,9 +94,12 @@ def fit_range(
 def _dates(days: np.ndarray) -> dict[float, str]:
     """Each year is named once, and the day only where it is needed."""
     dates, labels, year = num2date(days), {}, None
+    monthly = all(date.day == 1 for date in dates)
     for at, date in zip(days, dates, strict=True):
-        day = f"{date.day} " * any(other.day != 1 for other in dates)
-        labels[at], year = f"{day}{date:%b}" + f"\n{date.year}" * (date.year != year), date.year
+        labels[at] = f"{date:%b}" if monthly else f"{date.day} {date:%b}"
+        if date.year != year:
+            labels[at] += f"\n{date.year}"
+        year = date.year
     return labels
 
 

@@ -59,22 +59,25 @@ def comparison_explorer() -> Explorer:
 
 def rule_plot(r0: float, latent: float, infectious: float) -> Plot:
     alpha, gamma, grid = 1 / latent, 1 / infectious, np.linspace(1.05, 6, 100)
-    (*rules, rule), (*exacts, exact) = (
-        [formula(x * gamma, gamma, alpha) for x in [*grid, r0]]
-        for formula in (closed_forms.doubling_time_rule, closed_forms.doubling_time)
-    )
+
+    def rule(r0: float) -> float:
+        return closed_forms.doubling_time_rule(r0 * gamma, gamma, alpha)
+
+    def exact(r0: float) -> float:
+        return closed_forms.doubling_time(r0 * gamma, gamma, alpha)
+
     marks = [
         vline(r0),
-        line(grid, rules, color=BLACK, style="--", label="the rule"),
-        line(grid, exacts, color=COLORS["I"], label="exact, SEIR"),
+        line(grid, [rule(x) for x in grid], color=BLACK, style="--", label="the rule"),
+        line(grid, [exact(x) for x in grid], color=COLORS["I"], label="exact, SEIR"),
     ]
     return Plot(
         [Panel(marks, "R₀", "doubling time (days)", xlim=(1, 6), ylim=(0.5, 100), log=True)],
         alt="The doubling time against R₀, by the rule and exactly. The rule's is always longer.",
         readout={
-            "rule": f"{rule:.2f} days",
-            "exact": f"{exact:.2f} days",
-            "the rule is longer by": percent(rule / exact - 1),
+            "rule": f"{rule(r0):.2f} days",
+            "exact": f"{exact(r0):.2f} days",
+            "the rule is longer by": percent(rule(r0) / exact(r0) - 1),
         },
     )
 

@@ -58,11 +58,12 @@ class Control:
 
     def move_to(self, value: Any, name: str) -> None:
         """The widget itself would clip or round a bad value in silence."""
+        has_choices = hasattr(self.widget, "options") or isinstance(self.start, bool)
         if hasattr(self.widget, "max"):
             check = arguments.whole if isinstance(self.start, int) else arguments.number
             check(name, value, *self.ends())
-        elif len(ends := self.ends()) > 1 and value not in ends:
-            raise ValueError(f"{name} must be one of {ends!r:.400}, not {value!r}")
+        elif has_choices and value not in self.ends():
+            raise ValueError(f"{name} must be one of {self.ends()!r:.400}, not {value!r}")
         self.widget.value = value
 
     def setting(self) -> str:

@@ -106,6 +106,11 @@ def test_a_value_that_a_control_cannot_take_is_refused_by_name(bad):
     assert explorer.values == before
 
 
+def test_a_menu_of_one_refuses_another_value_too():
+    with pytest.raises(ValueError, match="^kind must be one of"):
+        Explorer(lambda kind: [0, 1], kind=["a"]).set(kind="b")
+
+
 def test_a_warning_of_the_model_is_shown():
     explorer = Explorer(sirm, r0=(0.0, 3.0))
     assert explorer.message.value == ""
