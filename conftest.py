@@ -1,11 +1,15 @@
-"""How nbval treats the notebooks, and the order in which tests are handed to the workers."""
+"""How kernels start, how nbval treats the notebooks, and which tests share a worker."""
 
 import os
+import tempfile
+from functools import partialmethod
 
 import pytest
+from jupyter_client import KernelManager
 
 # Tests run side by side, and threads of the linear algebra would only compete with them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+LONGEST_SOCKET_FOLDER = 90  # bytes; a socket's whole path may have about 100
 
 
 def pytest_addoption(parser):
@@ -14,6 +18,17 @@ def pytest_addoption(parser):
         action="store_true",
         help="also compare the outputs of notebook cells tagged needs-download",
     )
+
+
+def pytest_configure(config):
+    # A kernel's ports are picked before it starts, so one that starts beside it can take them.
+    # Sockets in a folder of this worker's own cannot be taken.
+    folder = tempfile.TemporaryDirectory()
+    config.add_cleanup(folder.cleanup)
+    if os.name != "nt" and len(os.fsencode(folder.name)) <= LONGEST_SOCKET_FOLDER:
+        KernelManager.__init__ = partialmethod(
+            KernelManager.__init__, transport="ipc", ip=f"{folder.name}/k"
+        )
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -7,8 +7,6 @@ import argparse
 import os
 import secrets
 import shutil
-import socket
-import subprocess
 import sys
 import tempfile
 import time
@@ -21,6 +19,7 @@ import nbformat
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 from course_lib.course import notebooks
+from tools.server import serving
 
 PATIENCE = 120_000  # ms
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -179,7 +178,7 @@ def running_lab(
 ) -> Iterator[Lab]:
     """Start the course as a student does, in a temporary folder and on a loopback port."""
     with tempfile.TemporaryDirectory() as temporary:
-        home, token, port = Path(temporary), secrets.token_hex(16), free_port()
+        home, token = Path(temporary), secrets.token_hex(16)
         for name, text in (SETTINGS | (settings or {})).items():
             path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
             notebooks.write_atomically(path, text.encode())
@@ -189,45 +188,20 @@ def running_lab(
         }
         environment |= {"JUPYTER_DATA_DIR": str(home / "data"), "JUPYTER_TOKEN": token}
         folder = home / "Übungen im Kurs"
-        options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"]
+        options = ["--ip=127.0.0.1", "--allow-root"]
         options += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
         command = command or [sys.executable, "-m", "course_lib.course.cli"]
-        with (home / "lab.log").open("w+", encoding="utf-8") as log:
-            server = subprocess.Popen(
-                [*command, str(folder), *options], env=environment, stdout=log, stderr=log, cwd=home
-            )
-            page = browser.new_page(
+        with (
+            serving([*command, str(folder), *options], home, environment) as address,
+            browser.new_page(
                 viewport={"width": 1280, "height": 1000}, device_scale_factor=pixel_ratio
-            )
-            try:
-                if not answers(port, server):
-                    log.seek(0)
-                    raise RuntimeError(f"JupyterLab did not start:\n{log.read()}")
-                page.set_default_timeout(PATIENCE)
-                page.goto(f"http://127.0.0.1:{port}/?token={token}")
-                # Run All, pressed before the kernel has started, opens a dialog instead.
-                page.wait_for_function(f"window.jupyterapp && {NOTEBOOK}?.sessionContext?.isReady")
-                yield Lab(folder, f"http://127.0.0.1:{port}", token, page)
-            finally:
-                page.close()
-                server.terminate()
-                server.wait()
-
-
-def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def answers(port: int, server: subprocess.Popen) -> bool:
-    deadline = time.monotonic() + PATIENCE / 1000
-    while server.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return True
-        time.sleep(0.1)
-    return False
+            ) as page,
+        ):
+            page.set_default_timeout(PATIENCE)
+            page.goto(f"{address}/?token={token}")
+            # Run All, pressed before the kernel has started, opens a dialog instead.
+            page.wait_for_function(f"window.jupyterapp && {NOTEBOOK}?.sessionContext?.isReady")
+            yield Lab(folder, address, token, page)
 
 
 def screenshots(lab: Lab, name: str, target: Path) -> None:

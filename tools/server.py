@@ -1,0 +1,43 @@
+"""Starts JupyterLab or Voilà on a loopback port, and learns from it which port it took."""
+
+import re
+import secrets
+import socket
+import subprocess
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+PATIENCE = 120  # seconds
+# Below the ports that systems hand out unasked: a kernel could get one of those while the server
+# is still starting. If this one is in use all the same, the server moves on to the next.
+PORTS = range(10_000, 30_000)
+ANNOUNCEMENT = re.compile(r"is running at:.*?http://(?:127\.0\.0\.1|localhost):(\d+)/", re.S)
+
+
+@contextmanager
+def serving(
+    command: list[str], home: Path, environment: Mapping[str, str], port: int | None = None
+) -> Iterator[str]:
+    """Run `command` in `home`, where its log goes too, and give its address once it answers."""
+    command = [*command, f"--port={port or secrets.choice(PORTS)}", "--no-browser"]
+    log = home / "server.log"
+    with log.open("wb") as stream:
+        server = subprocess.Popen(command, env=environment, stdout=stream, stderr=stream, cwd=home)
+    try:
+        yield f"http://127.0.0.1:{_announced_port(server, log)}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def _announced_port(server: subprocess.Popen, log: Path) -> int:
+    deadline = time.monotonic() + PATIENCE
+    while server.poll() is None and time.monotonic() < deadline:
+        if found := ANNOUNCEMENT.search(log.read_text("utf-8", "replace")):
+            with socket.socket() as probe:  # JupyterLab announces its port before it listens
+                if probe.connect_ex(("127.0.0.1", int(found[1]))) == 0:
+                    return int(found[1])
+        time.sleep(0.1)
+    raise RuntimeError(f"The server did not start:\n{log.read_text('utf-8', 'replace')}")
