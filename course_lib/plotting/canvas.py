@@ -32,7 +32,9 @@ class Canvas:
         self.width, self.height, self.ratio = WIDTH, height, ratio
         self.figure = Figure((WIDTH / 100, height / 100), 100 * ratio, facecolor="white")
         self._agg = FigureCanvasAgg(self.figure)
-        self._background: Any = None
+        self._paper: Any = None  # the pixels of legends and labels
+        self._background: Any = None  # those, with the axes
+        self._room = np.empty(0, int)  # for each y axis: the longest tick label that fits
         self.frames: list[Frame] = []
         self.full_redraws = 0
 

@@ -19,10 +19,9 @@ from course_lib.plotting.diagram import flow_diagram
 from course_lib.plotting.marks import band, bars, dots, hline, line, vline
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, BLUE, COLORS, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from course_lib.views.compartments import percent
+from course_lib.views.compartments import K_AXIS, percent
 from course_lib.widgets import Control, Explorer, slider
 
-K_AXIS = "k: days since infection"
 BASELINE = cohort_kernel()
 CHANGE_DAY = 40
 MODEL_COLORS = dict(zip(MODELS, (BLUE, SKY, BLACK, GREEN, PURPLE, RED), strict=True))

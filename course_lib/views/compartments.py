@@ -10,6 +10,7 @@ from course_lib.plotting.plot import Panel
 from course_lib.widgets.controls import Control, slider
 
 SHARE = "share of the population"
+K_AXIS = "k: days since infection"
 
 
 def time_panel(run: pd.DataFrame, *extra: Mark, **options: Any) -> Panel:

@@ -8,11 +8,10 @@ from course_lib.models.renewal import growth_from_r0, renew, window
 from course_lib.plotting.marks import bars, dots, hline, line
 from course_lib.plotting.plot import Panel, Plot
 from course_lib.plotting.style import BLACK, COLORS, GREY, SKY
-from course_lib.views.compartments import doubling, peak, percent, time_panel
+from course_lib.views.compartments import K_AXIS, doubling, peak, percent, time_panel
 from course_lib.widgets import Explorer, choice, slider
 
 TAU_I, TAU_R = 7, 18  # the slides' delays
-K_AXIS = "k: days since infection"
 
 
 def renewal_plot(r0: float, first: int, length: int) -> Plot:
