@@ -93,7 +93,7 @@ def add_slides(notebook: NotebookNode) -> None:
         if cell.cell_type == "markdown" and cell.source.startswith("#"):
             kind = "slide"
         elif cell.source.startswith("**Notice.**"):
-            kind = "-"  # it stays with the figure that it describes
+            kind = "fragment"  # beneath its figure, but not before the class has predicted
         else:
             kind = "subslide" if used + lines > SLIDE_LINES and used > 2 else "-"
         kind = cell.metadata.setdefault("slideshow", {}).setdefault("slide_type", kind)

@@ -40,5 +40,14 @@ def test_every_exported_page_shows_its_figures_and_formulas_offline(browser, tmp
     assert "The SIR model" in page.locator("section:visible").inner_text()
     page.keyboard.press("ArrowRight")
     assert "One more compartment" in page.locator("section:visible").inner_text()
+    for _ in range(2):
+        page.get_by_label("next slide").click()
+    answer = page.locator("section:visible").get_by_text("Notice.")
+    assert answer.count() == 1 and answer.is_hidden()
+    page.emulate_media(media="print")
+    assert page.get_by_text("Notice.").first.is_visible()
+    page.emulate_media(media="screen")
+    page.get_by_label("next slide").click()
+    assert answer.is_visible()
     assert problems == []
     context.close()

@@ -33,7 +33,15 @@ def test_the_slides_turn_and_their_sliders_work(browser, tmp_path):
         expect(readout).not_to_have_text(before, use_inner_text=True, timeout=PATIENCE)
         expect(slide.locator(".explorer")).to_be_in_viewport(ratio=0.99)
         expect(page.locator("#count")).to_have_text(number)
-        for _ in range(2):  # the first may only scroll to the end of a long slide
-            page.keyboard.press("PageDown")
+
+        answer = slide.get_by_text("Notice.")
+        expect(answer).to_be_hidden()
+        page.set_viewport_size({"width": 1280, "height": 400})  # so that the slide must scroll
+        expect(page.locator("#rendered_cells")).to_have_css("height", "400px")
+        page.keyboard.press("PageDown")
+        expect(answer).to_be_visible()
+        expect(answer).to_be_in_viewport()
+        assert page.locator("#steer").evaluate("e => e.getBoundingClientRect().bottom") == 400
+        page.keyboard.press("PageDown")
         expect(page.locator("#count")).not_to_have_text(number)
         assert elsewhere == []

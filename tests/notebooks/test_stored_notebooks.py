@@ -69,3 +69,5 @@ def test_a_lecture_has_its_frame_and_slides(path):
         assert part in prose
     assert path.stem.startswith("00") or f"(../exercises/{path.name})" in prose
     assert all(cell.metadata.slideshow.slide_type for cell in cells)
+    answers = [cell for cell in cells if cell.source.startswith("**Notice.**")]
+    assert all(cell.metadata.slideshow.slide_type != "-" for cell in answers)
